@@ -54,7 +54,7 @@ from debrisgui.domain.result import Result, plan_of_result, result_of
 from debrisgui.domain.scenario import RECORD_KEYS, Scenario, log_of, scenario_of
 from debrisgui.domain.search import Search
 from debrisgui.domain.settings import by_full_keys
-from debrisgui.domain.workspace import RADIUS_KEY, ConjunctionTable, Workspace, settings_by_satellite
+from debrisgui.domain.workspace import RADIUS_KEY, ConjunctionTable, Request, Workspace, settings_by_satellite
 from debrisgui.formats.kept_facts import with_kept_facts
 from debrisgui.formats.outputs import check_output
 from debrisgui.formats.project.file import SUFFIX, Project, project_of
@@ -83,6 +83,9 @@ class Application(WithRuns):
         inbox_path: The inbox from which profiles and decided maneuvers are taken, or None to use none.
         clock: Gives the time now.
     """
+
+    starts_with_errors = False
+    """Whether files that come with no settings are planned for a thruster with execution errors, as in the window."""
 
     def __init__(self, inbox_path: Path | None = None, clock: Callable[[], datetime] = system_clock) -> None:
         super().__init__(clock)
@@ -167,8 +170,12 @@ class Application(WithRuns):
             plans = workspace.plans if opened.library.scenario else renaming.plans(self.plans)
             own = renaming.record(self.request, renaming.as_planned(self.request.targets, self.plans))
             request = own.choosing(request.targets, inbox.profiles).but(screened=request.screened)
+            if self.starts_with_errors and self.request == Request() and not opened.library.scenario:
+                request = request.but(has_starting_errors=True)
             self.edit(Selection(replace(workspace, inbox=inbox, plans=plans), request))
             return
+        if self.starts_with_errors and not (opened.event or workspace.library.scenario):
+            request = request.but(has_starting_errors=True)
         has_settings = opened.event or workspace.library.scenario or request.settings_for in workspace.inbox.profiles
         if self._has_own_spacecraft and not (has_settings or self.case.profile):
             keys = [key for key in PROFILE_KEYS if key.startswith("spacecraft.")]

@@ -65,6 +65,18 @@ def _within_orbit_limits(attempt: Attempt) -> Guard:
     return Guard("the limits on the orbit", holds)
 
 
+def _within_longest_burn(attempt: Attempt) -> Guard:
+    """Guard that no burn is larger than the thruster gives in the longest burn, with its own error to 3σ."""
+    limits, error = attempt.run.limits, attempt.run.builder.vehicle.magnitude_error
+
+    def holds(burns: Burns, sizes: Array) -> Mask:
+        longest = replace(burns, duration_s=np.full(len(burns), limits.max_burn_s))
+        room = ((limits.most_along_m_s(longest, burns.dv_rtn_m_s) + 5e-6) / burns.sizes_m_s).min()
+        return np.asarray(sizes <= max(room, 1.0) * (1 + 3 * error))
+
+    return Guard("the longest burn", holds)
+
+
 def _in_time(attempt: Attempt) -> list[Guard]:
     """Guard that a delay takes no burn past the last TCA, or out of the allowed times. `burn_at` is only an aim."""
     run, planned = attempt.run, attempt.new_burns
@@ -107,6 +119,8 @@ def margin_of(attempt: Attempt, guard: Guard | None = None) -> Margin | None:
     guards = [_within_aim(attempt)]
     if attempt.run.orbit_limits:
         guards.append(_within_orbit_limits(attempt))
+    if attempt.case.maneuver.max_burn:
+        guards.append(_within_longest_burn(attempt))
     if guard:
         guards.append(guard)
     return Margin(

@@ -178,7 +178,7 @@ def _profile(options: Namespace) -> int:
             if options.remove:
                 remove_profile(inbox, profile.object_id)
             elif changes:
-                keep_profile(inbox, profile := profile.changed(changes))
+                keep_profile(inbox, profile := profile.or_new.changed(changes))
         if profile.object_id in profiles_of(inbox):
             _show_profiles([profile], options)
         else:

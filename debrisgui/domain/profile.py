@@ -7,6 +7,7 @@ from typing import Any
 
 from debrisgui.common.errors import InputError
 from debrisgui.domain.settings import OTHER_PROFILE_FIELDS, SETTINGS, Settings, by_full_keys, hint
+from debrisgui.domain.spacecraft_settings import STARTING_ERRORS
 from debrisgui.orbits.elements import object_label
 
 PROFILE_KEYS = (
@@ -43,6 +44,11 @@ class Profile:
     def as_settings(self) -> Settings:
         """The default settings, with this profile's in their place."""
         return Settings().with_settings(self.settings)
+
+    @property
+    def or_new(self) -> "Profile":
+        """This profile or, if it is blank, the one that a user starts from, whose thruster has execution errors."""
+        return self if self.settings else self.changed(STARTING_ERRORS)
 
     def changed(self, changes: Mapping[str, Any]) -> "Profile":
         """Return the profile with other values, which may be text. Raises `InputError` for a key that it lacks."""

@@ -22,6 +22,7 @@ from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario, case_of, log_of, without_record
 from debrisgui.domain.search import Search
 from debrisgui.domain.settings import Settings, by_full_keys
+from debrisgui.domain.spacecraft_settings import STARTING_ERRORS
 
 RADIUS_KEY = "spacecraft.radius_m"
 _RISK_KEYS = ("risk.model", "risk.epsilon")
@@ -111,6 +112,7 @@ class Request(Record):
         screened: The screening that chose the targets, if the user did not.
         search: Where burns are screened against the catalogue, or None to leave it out.
         keeps_planned_burns: Whether the burns that are already planned for the targets stay, so as to be evaluated.
+        has_starting_errors: Whether a satellite with no profile has the `STARTING_ERRORS`, unless the user sets others.
     """
 
     settings: Settings = Field(default_factory=Settings)
@@ -121,6 +123,7 @@ class Request(Record):
     screened: TargetScreening | None = None
     search: Search | None = None
     keeps_planned_burns: bool = False
+    has_starting_errors: bool = False
 
     @property
     def satellite_id(self) -> str | None:
@@ -133,6 +136,10 @@ class Request(Record):
         if profile := profiles.get(self.settings_for or ""):
             values = profile_settings(profile.as_settings)
             settings = settings.with_values({key: values[key] for key in values.keys() - self.own_keys})
+        elif self.has_starting_errors:
+            settings = settings.with_values(
+                {key: STARTING_ERRORS[key] for key in STARTING_ERRORS.keys() - self.own_keys}
+            )
         return with_other_profiles(settings, profiles)
 
     def with_settings(self, changes: Mapping[str, Any], profiles: Mapping[str, Profile]) -> "Request":

@@ -149,7 +149,9 @@ class Limits:
         """The most Δv of each slot, in all or on each axis. It leaves room for rounding to the µm/s."""
         if (self.impulsive and math.isinf(self.max_burn_s)) or math.isinf(self.acceleration_m_s2):
             return np.full(len(slots), np.inf)
-        durations_s = self.in_whole_steps_s(np.full(len(slots), self.max_burn_s)) if self.impulsive else slots.duration_s
+        durations_s = (
+            self.in_whole_steps_s(np.full(len(slots), self.max_burn_s)) if self.impulsive else slots.duration_s
+        )
         return np.maximum(self.acceleration_m_s2 * durations_s - 1e-6, 0.0)
 
     def within_thrust(self, slots: Burns, dv_rtn_m_s: Array) -> Array:
@@ -210,7 +212,8 @@ class Limits:
             _TIMES: not unresting.is_in_time(burns).all(),
             "the thrust": too_strong.any() or (not self.impulsive and (self._gaps_s(burns) < -slack_s).any()),
             "along-track only": not self.direction and (dv * (1 - self.axes)).any(),
-            "prograde only" if self.direction > 0 else "retrograde only": self.direction and (dv != self.usable(dv)).any(),
+            "prograde only" if self.direction > 0 else "retrograde only": self.direction
+            and (dv != self.usable(dv)).any(),
             "the longest burn": ((burns.duration_s > self.max_burn_s + slack_s) | (too_large & ~too_strong)).any(),
             "the rest between burns": self.rest_s and self._least_rest_s(burns) < self.rest_s - slack_s,
             "the burn step": (off_step_m_s > 1e-6).any(),

@@ -1,5 +1,6 @@
 """What other burns would do, what waiting costs, and what each ε costs."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -19,6 +20,7 @@ from debrisgui.domain.case import Case
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.scenario import Scenario, scenario_of
 from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.planning.limits import Limits
 from debrisgui.planning.problem import Problem
 from debrisgui.planning.risk_map import risk_map
 from debrisgui.risk import RISK_MODELS
@@ -70,7 +72,12 @@ class TradeSpace(Record):
         return Burns(starts_s, np.full(len(starts_s), length_s), np.tile([0.0, size_m_s, 0.0], (len(starts_s), 1)))
 
     def burn_at(self, time_s: float, size_m_s: float) -> Burn:
-        """Return the burn at a point of the map, as long as the thruster needs and centred on `time_s` if possible."""
+        """Return the burn at a point of the map, as long as the thruster needs and centred on `time_s` if possible.
+
+        If the thruster has a step, the size is the nearest whole number of steps, and at least one.
+        """
+        if step_m_s := self.scenario.maneuver.burn_step_m_s:
+            size_m_s = math.copysign(max(round(abs(size_m_s) / step_m_s), 1) * step_m_s, size_m_s)
         length_s = executable_burn(self.scenario, self.epoch, (0.0, size_m_s, 0.0)).duration_s
         return executable_burn(
             self.scenario, after(self.epoch, max(time_s - length_s / 2, self.times_s[0])), (0.0, size_m_s, 0.0)
@@ -109,6 +116,16 @@ def _largest_m_s(problem: Problem, optimum: tuple[float, float] | None, lead_s: 
     return float(problem.model.required_score(form, problem.limit)[0] * form.sigma_m[0, 1] + form.radius_m[0]) / lead_s
 
 
+def _sizes_m_s(limits: Limits, largest_m_s: float) -> Array:
+    """Return the map's sizes, in the directions that the thruster has and up to what it gives in its longest burn."""
+    most_m_s = limits.acceleration_m_s2 * limits.max_burn_s if limits.max_burn_s < math.inf else 0.0
+    if most_m_s >= limits.step_m_s > 0:
+        most_m_s = limits.step_m_s * math.floor((most_m_s + 2e-6) / limits.step_m_s)
+    least = 1 / CELLS
+    low, high = {0: (-1.0, 1.0), 1: (least, 1.0), -1: (-1.0, -least)}[limits.direction]
+    return np.linspace(low, high, CELLS) * min(largest_m_s, most_m_s or math.inf)
+
+
 def _risk_map(scenario: Scenario, plain: Case) -> Work[TradeSpace]:
     work = solve(plain.with_settings(_ONE_IMPULSE), Options(QUICK_CHECKS))
     trial = (yield from relay(work, lambda _: Progress(0.0, "Mapping the risk"))).trial
@@ -120,7 +137,7 @@ def _risk_map(scenario: Scenario, plain: Case) -> Work[TradeSpace]:
     limits = problems[0].limits
     earliest_s = min(limits.earliest_s, limits.latest_s - 1.0)
     times_s = np.linspace(earliest_s, limits.latest_s, CELLS).round(3)
-    sizes_m_s = np.linspace(-1, 1, CELLS) * _largest_m_s(problems[0], optimum, max(-earliest_s, 1.0))
+    sizes_m_s = _sizes_m_s(limits, _largest_m_s(problems[0], optimum, max(-earliest_s, 1.0)))
     epoch = attempt.run.builder.epoch
     space = TradeSpace(
         scenario=scenario, epoch=epoch, times_s=times_s, sizes_m_s=sizes_m_s, risks=np.zeros(0), optimum=optimum
@@ -140,7 +157,7 @@ def trade_space(case: Case) -> Work[TradeSpace]:
     space = yield from _risk_map(scenario_of(case), plain)
     if case.orbits and case.catalogue and case.catalogue.search:
         yield Progress(0.05, "Mapping the catalogue", space)
-        typical_m_s = space.sizes_m_s[-1] / _RANGE
+        typical_m_s = np.abs(space.sizes_m_s).max() / _RANGE
         work = induced_risk_map(
             plain, case.orbits, case.catalogue.search, space.burns_of_size(typical_m_s), space.sizes_m_s / typical_m_s
         )

@@ -166,7 +166,8 @@ class Use(RuleBasedStateMachine):
 
     @rule(
         object_id=st.sampled_from(["1", "2", "9"]),
-        change=st.sampled_from([{"mass_kg": 300}, {"least_hbr_m": 12}, {"radius_m": 6}, {"max_delta_v_m_s": 1e-4}]),
+        change=st.sampled_from([{"mass_kg": 300}, {"least_hbr_m": 12}, {"radius_m": 6}, {"max_delta_v_m_s": 1e-4}])
+        | st.just({"direction": "prograde", "max_burn": "0.2s", "rest": "5min", "burn_step_m_s": 0.002}),
     )
     def add_a_profile(self, object_id, change):
         self.box.profile(object_id, **change)

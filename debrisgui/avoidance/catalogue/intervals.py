@@ -4,6 +4,7 @@ A percent more Δv, or a few minutes' change of time, moves the satellite by kil
 lie in narrow intervals, which no descent method finds. This module scans for them in bands of rising cost.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit, tube
 from debrisgui.avoidance.catalogue.span import ScreeningSpan
 from debrisgui.avoidance.margins import whole_problem
 from debrisgui.avoidance.setup import Run, return_opens_s
-from debrisgui.common.numeric import Array, Mask
+from debrisgui.common.numeric import Array, Mask, unit
 from debrisgui.common.progress import Progress, Work
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.convex.linear_model import LinearModel
@@ -54,11 +55,17 @@ class FeasibleInterval(NamedTuple):
 
 
 def executable(run: Run, burns: Burns) -> Burns | None:
-    """Return the burns with the durations that the thruster needs, or None if they then break a limit."""
+    """Return the burns in the thruster's steps and with the durations that it needs, or None if they break a limit."""
     limits, last_s = run.limits, run.last_tca_s
+    if step_m_s := limits.step_m_s:
+        burns = burns.with_dv(unit(burns.dv_rtn_m_s) * step_m_s * np.round(burns.sizes_m_s / step_m_s)[:, None])
     if not limits.impulsive:
         sizes_m_s = np.abs(burns.dv_rtn_m_s).max(axis=1) if limits.per_axis else burns.sizes_m_s
         needed_s = np.ceil((sizes_m_s + 5e-6) / limits.acceleration_m_s2 * 1e3 + 1) / 1e3
+        # A burn that just fills its window, or the longest burn, must not outgrow that by the room left for rounding.
+        is_enough = sizes_m_s <= limits.acceleration_m_s2 * burns.duration_s + 3e-6
+        needed_s = np.minimum(needed_s, np.where(is_enough, burns.duration_s, math.inf))
+        needed_s = np.minimum(needed_s, np.floor(limits.max_burn_s * 1e3 + 1e-4) / 1e3)
         if limits.movable(run.mpc.cost):
             burns = replace(burns, duration_s=needed_s)
         else:
@@ -70,6 +77,21 @@ def executable(run: Run, burns: Burns) -> Burns | None:
     if overlapping or before_tca.broken_by(burns[burns.start_s <= last_s]) or whole.broken_by(burns):
         return None
     return burns
+
+
+def _resized(run: Run, burns: Burns) -> Family:
+    """Return the family of larger plans. In a train or in steps, only the burn that has the most room grows.
+
+    With a return all grow together, since that keeps it a return.
+    """
+    limits = run.limits
+    if len(burns) == 1 or run.case.maneuver.undoes_new_burns or not (limits.has_duty_cycle or limits.step_m_s):
+        return Family(NO_BURNS, burns)
+    until_s = np.minimum(burns.start_s + limits.max_burn_s, np.append(burns.start_s[1:] - limits.rest_s, math.inf))
+    room = -burns.sizes_m_s if limits.impulsive else until_s - burns.end_s
+    grows = np.arange(len(burns)) == room.argmax()
+    scaled = burns[grows].with_dv(unit(burns.dv_rtn_m_s[grows]) * burns.total_m_s)
+    return Family(burns[~grows], scaled, burns[~grows].total_m_s / burns.total_m_s)
 
 
 def _shifted(run: Run, burns: Burns) -> list[Family]:
@@ -84,7 +106,7 @@ def _shifted(run: Run, burns: Burns) -> list[Family]:
     ahead = (burns.start_s <= run.last_tca_s).sum()
     moved = (replace(burns, start_s=burns.start_s + shift_s) for shift_s in shifts_s.tolist())
     return [
-        Family(NO_BURNS, shifted)
+        _resized(run, shifted)
         for shifted in moved
         if (shifted.start_s <= run.last_tca_s).sum() == ahead and executable(run, shifted) is not None
     ]
@@ -93,7 +115,7 @@ def _shifted(run: Run, burns: Burns) -> list[Family]:
 def _trims(attempt: Attempt, sign: float) -> list[Family]:
     """Add an along-track trim burn after the last encounter. It changes the drift but not the targets' misses."""
     run, burns = attempt.run, attempt.new_burns
-    begin_s = max(return_opens_s(attempt.last.threats), float(burns.end_s.max()) + 60.0)
+    begin_s = max(return_opens_s(attempt.last.threats), float(burns.end_s.max()) + max(60.0, run.limits.rest_s + 1.0))
     times_s = begin_s + run.resolved.timing.orbit_s * np.arange(_TRIM_TIMES) / _TRIM_TIMES
     dv_rtn_m_s = np.array([[0.0, sign * burns.total_m_s, 0.0]])
     return [Family(burns, Burns(np.array([time_s]), np.zeros(1), dv_rtn_m_s), 1.0) for time_s in times_s.round(3)]
@@ -105,8 +127,8 @@ def groups_of(attempt: Attempt) -> Iterator[list[Family]]:
     yield _shifted(run, burns)
     yield _shifted(run, burns.with_dv(-burns.dv_rtn_m_s))
     if not run.case.maneuver.returns and run.limits.acceleration_m_s2 > 0:
-        yield _trims(attempt, -1.0)
-        yield _trims(attempt, 1.0)
+        for sign in (run.limits.direction,) if run.limits.direction else (-1.0, 1.0):
+            yield _trims(attempt, sign)
 
 
 def _sizes(orbit: ManeuveredOrbit, family: Family, band: tuple[float, float]) -> Array:
@@ -116,6 +138,17 @@ def _sizes(orbit: ManeuveredOrbit, family: Family, band: tuple[float, float]) ->
     return (
         np.linspace(band[0], band[0] + width, max(_LEAST_SIZES, round(width * drift_m / _DRIFT_STEP_M))) - family.base
     )
+
+
+def _with_whole_steps(run: Run, family: Family, sizes: Array) -> tuple[Array, Mask]:
+    """Return the sizes with those at which the family's largest scaled burn is in whole steps, and a mask of those."""
+    if not run.limits.step_m_s:
+        return sizes, np.ones(len(sizes), dtype=bool)
+    step = run.limits.step_m_s / family.scaled.sizes_m_s.max()
+    whole = step * np.unique(np.round(sizes / step))
+    whole = whole[(whole > sizes[0] - 1e-3) & (whole < sizes[-1] + 1e-3)]
+    sizes = whole if step < np.ptp(sizes) / len(sizes) else np.union1d(sizes, whole)
+    return sizes, np.isin(sizes, whole)
 
 
 def _fixing_targets(attempt: Attempt, families: Sequence[Family], sizes: Array) -> Iterator[tuple[Family, Mask]]:
@@ -153,8 +186,10 @@ def feasible_intervals(
     """Return the families' plans within a band of cost that the linear models find feasible, best first."""
     if not families:
         return []
-    run, sizes = attempt.run, _sizes(span.orbits[0], families[0], band)
-    fixing = list(_fixing_targets(attempt, families, sizes))
+    run = attempt.run
+    sizes, is_whole = _with_whole_steps(run, families[0], _sizes(span.orbits[0], families[0], band))
+    fixing = [(family, fixes & is_whole) for family, fixes in _fixing_targets(attempt, families, sizes)]
+    fixing = [(family, fixes) for family, fixes in fixing if fixes.any()]
     if not fixing:
         return []
     reference, models = fixing[0][0].at(float(sizes.mean())), []

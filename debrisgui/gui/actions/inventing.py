@@ -13,6 +13,7 @@ from debrisgui.common.progress import as_work
 from debrisgui.domain.design import PAPER_MISS_M, Design
 from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.settings import Settings
+from debrisgui.domain.spacecraft_settings import STARTING_ERRORS
 from debrisgui.gui.actions.opening import Opening
 from debrisgui.gui.actions.saving import Saving
 from debrisgui.gui.app_context import AppContext
@@ -42,7 +43,8 @@ class Inventing(QObject):
 
     def new(self) -> None:
         """Open a new encounter, with its form."""
-        self._open(lambda: invented_scenario(Design(), Settings(), "This encounter was made by hand."), self.edit)
+        settings = Settings().with_values(STARTING_ERRORS)
+        self._open(lambda: invented_scenario(Design(), settings, "This encounter was made by hand."), self.edit)
 
     @property
     def pair_of_tles(self) -> tuple[str, str] | None:

@@ -10,10 +10,11 @@ from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document
 from debrisgui.gui.panels.setup.settings_form import SettingsForm
-from debrisgui.gui.panels.setup.spacecraft_extras import ThrusterChoice
+from debrisgui.gui.panels.setup.spacecraft_extras import THRUSTER_LIMITS, ThrusterChoice
 
 _FIRST = (
     *(key for key in PROFILE_KEYS if key.startswith("spacecraft.") and key != "spacecraft.per_axis"),
+    *THRUSTER_LIMITS,
     "risk.least_hbr_m",
     "maneuver.commit",
 )
@@ -79,14 +80,16 @@ class ProfileDialog(QDialog):
     def _show_profile(self) -> None:
         """What was typed for the last satellite is saved with the rest."""
         if self._shown is not None and profile_settings(self._draft.case) != profile_settings(
-            self._profiles[self._shown].as_settings
+            self._profiles[self._shown].or_new.as_settings
         ):
             self._edited[self._shown] = self._as_drafted(self._shown)
         elif self._shown is not None:
             self._edited.pop(self._shown, None)
         if self._profiles:
             self._shown = place = self.satellite.currentIndex()
-            self._draft.change_settings(profile_settings(self._edited.get(place, self._profiles[place]).as_settings))
+            self._draft.change_settings(
+                profile_settings(self._edited.get(place, self._profiles[place].or_new).as_settings)
+            )
         self.remove.setEnabled(bool(self._profiles and self._profiles[self.satellite.currentIndex()].settings))
         self._draft.announce("scenario")
 

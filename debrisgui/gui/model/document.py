@@ -32,6 +32,8 @@ ViewTopic = (
 class Document(Application):
     """The application, and what the window has on show of it."""
 
+    starts_with_errors = True
+
     def __init__(self) -> None:
         super().__init__(default_path())
         self.events = EventIndex()

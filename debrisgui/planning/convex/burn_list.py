@@ -190,7 +190,9 @@ class BurnListBuilder:
             burns = replace(burns, duration_s=lengths_s)
             burns = burns[best_train(burns, burns.sizes_m_s, limits.rest_ms)]
         may_be_full = limits.caps_m_s(burns) < 2 * (burns.total_m_s + limits.step_m_s)
-        burns = replace(burns, duration_s=np.where(may_be_full, limits.in_whole_steps_s(burns.duration_s), burns.duration_s))
+        burns = replace(
+            burns, duration_s=np.where(may_be_full, limits.in_whole_steps_s(burns.duration_s), burns.duration_s)
+        )
         return burns[limits.caps_m_s(burns) > 0]
 
     def scaled(self, burns: Burns, scale: float) -> Burns:

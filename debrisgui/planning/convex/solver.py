@@ -349,7 +349,9 @@ def _in_whole_steps(plan: _Plan, grid_s: float) -> Generator[None, None, _Plan]:
             options = np.concatenate([some[order[place + 1 :]], options])
             break
     nearest = builder.sized(burns.with_dv(problem.limits.admit(burns, burns.dv_rtn_m_s)))
-    plans.append(_failure_of(LinearModel(problem, nearest if nearest and problem.flyable(nearest) else NO_BURNS, model)))
+    plans.append(
+        _failure_of(LinearModel(problem, nearest if nearest and problem.flyable(nearest) else NO_BURNS, model))
+    )
     return min(plans, key=lambda plan: plan.merit)
 
 

@@ -32,7 +32,9 @@ def roundings(limits: Limits, burns: Burns, most_m_s: Array) -> Array:
     varied = np.argsort(-np.abs(counts - counts.round()))[:_MOST_VARIED]
     near = np.tile(scaled[0], (len(_NEAR) ** len(varied), 1))
     near[:, varied] = np.floor(counts[varied]) + np.array(list(product(_NEAR, repeat=len(varied))))
-    sizes_m_s = step_m_s * np.unique(np.clip(np.vstack([near, scaled, np.ceil(_SCALES[:, None] * counts)]), 0, most), axis=0)
+    sizes_m_s = step_m_s * np.unique(
+        np.clip(np.vstack([near, scaled, np.ceil(_SCALES[:, None] * counts)]), 0, most), axis=0
+    )
     is_allowed = ((sizes_m_s == 0) | (sizes_m_s >= limits.least_m_s)).all(axis=1)
     is_allowed &= sizes_m_s.sum(axis=1) <= limits.max_total_m_s + 1e-9
     return np.asarray(sizes_m_s[is_allowed, :, None] * unit(burns.dv_rtn_m_s))

@@ -19,7 +19,7 @@ _STYLES = ("o-", "s--", "^-.", "d:", "v-")
 
 def map_units(space: TradeSpace) -> tuple[tuple[float, str], tuple[float, str]]:
     """The units of the risk map's time and Δv axes."""
-    return time_unit(float(np.ptp(space.times_s))), dv_unit(float(space.sizes_m_s.max()))
+    return time_unit(float(np.ptp(space.times_s))), dv_unit(float(np.abs(space.sizes_m_s).max()))
 
 
 def risk_map_chart(space: TradeSpace, tried: Sequence[Burn]) -> Chart:

@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from debrisgui.domain.settings import SETTINGS
+from debrisgui.domain.spacecraft_settings import ERROR_KEYS
 from debrisgui.domain.types import CHECKING_PROPAGATOR
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.inventing import MAKE_THEM_PASS, Inventing
@@ -14,7 +15,7 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.encounter_form import EncounterForm
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel
 from debrisgui.gui.panels.setup.settings_form import SettingsForm
-from debrisgui.gui.panels.setup.spacecraft_extras import ExecutedBurnsNote, ThrusterChoice
+from debrisgui.gui.panels.setup.spacecraft_extras import THRUSTER_LIMITS, ExecutedBurnsNote, ThrusterChoice
 from debrisgui.gui.widgets.icons import icon
 
 _KEEP = "uncertainty.keep_propagator"
@@ -23,7 +24,11 @@ _USUAL_EMS, _FORM_EMS = 16.7, 21.5
 _FAR_M = 1000.0  # a pair that comes no nearer is offered a closer pass
 _FOLDS = {  # how the keys of each fold's settings begin
     "Encounter": ("risk.hbr_m",),
-    "Spacecraft": ("spacecraft.mass_kg", "spacecraft.radius_m", "spacecraft.thrust_n", "spacecraft.isp_s"),
+    "Spacecraft": (
+        *("spacecraft.mass_kg", "spacecraft.radius_m", "spacecraft.thrust_n", "spacecraft.isp_s"),
+        *ERROR_KEYS,
+        *THRUSTER_LIMITS,
+    ),
     "Controller": (
         "maneuver.lead",
         "controller.solver",
@@ -33,6 +38,11 @@ _FOLDS = {  # how the keys of each fold's settings begin
         "uncertainty.fix_",
     ),
 }
+
+
+def _keys_beginning(beginning: str) -> list[str]:
+    """A whole key stands only for itself, since `maneuver.max_burn` also begins `maneuver.max_burns`."""
+    return [beginning] if beginning in SETTINGS else [key for key in SETTINGS if key.startswith(beginning)]
 
 
 class SetupPanel(QWidget):
@@ -98,7 +108,7 @@ class SetupPanel(QWidget):
         self.forms[0].editors[_KEEP].setVisible(case.uncertainty.propagator != CHECKING_PROPAGATOR.name)
 
     def _fold(self, title: str, beginnings: Sequence[str]) -> widgets.Fold:
-        keys = [key for beginning in beginnings for key in SETTINGS if key.startswith(beginning)]
+        keys = [key for beginning in beginnings for key in _keys_beginning(beginning)]
         leading = [self.thruster] if title == "Spacecraft" else []
         self.forms.append(SettingsForm(self._context, keys, is_narrow=True, leading=leading))
         body = widgets.column(self.forms[-1])

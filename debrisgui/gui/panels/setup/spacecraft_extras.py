@@ -3,16 +3,17 @@
 from PySide6.QtWidgets import QWidget
 
 from debrisgui.domain import units
-from debrisgui.domain.spacecraft_settings import THRUSTERS
+from debrisgui.domain.spacecraft_settings import ERROR_KEYS, THRUSTER_ERRORS, THRUSTERS
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document
 
-_KEYS = ("thrust_n", "isp_s", "magnitude_error_percent", "pointing_error_deg")
-# The errors are 1σ, and typical of a calibrated thruster under ordinary attitude control.
+THRUSTER_LIMITS = ("maneuver.direction", "maneuver.max_burn", "maneuver.rest", "maneuver.burn_step_m_s")
+"""The settings of the maneuver that describe the thruster, and so are shown with the spacecraft."""
+_KEYS = ("thrust_n", "isp_s", *ERROR_KEYS)
 _PRESETS = {
-    "Chemical": (*THRUSTERS["chemical"], 2.0, 1.0),
-    "Electric": (*THRUSTERS["electric"], 1.0, 0.5),
+    "Chemical": (*THRUSTERS["chemical"], *THRUSTER_ERRORS["chemical"]),
+    "Electric": (*THRUSTERS["electric"], *THRUSTER_ERRORS["electric"]),
     "Chemical, exact": (*THRUSTERS["chemical"], 0.0, 0.0),
     "Electric, exact": (*THRUSTERS["electric"], 0.0, 0.0),
 }
