@@ -181,7 +181,8 @@ def _with_return(run: Run, last: Step, goal: Goal) -> Work[Step]:
     span_s = RETURN_ORBITS * timing.orbit_s
     if run.limits.movable(run.mpc.cost):
         span_s += 2 * burns.duration_s.sum()
-    span_s += min(2 * len(burns) * timing.rest_s, _MOST_RESTING_S)
+    if run.limits.has_duty_cycle:  # each burn of a train may have to wait for its own place on the orbit
+        span_s += min(len(burns) * (timing.rest_s + timing.orbit_s) - timing.orbit_s, _MOST_RESTING_S)
     end_s = run.last_tca_s + timing.return_within_s if goal == "place" else begin_s + span_s
     limits = replace(
         run.limits, latest_s=end_s, fixed_times_s=(), style="impulse" if run.limits.impulsive else "finite"

@@ -65,7 +65,10 @@ class BurnListBuilder:
         return solution
 
     def _needs_train(self, solution: Solution | None) -> bool:
-        return (self.limits.has_duty_cycle or self.limits.step_m_s > 0) and (solution is None or solution.shortfall > 0)
+        """Whether burns fall short, and the cause may be the duty cycle, or slots that hold too few whole steps."""
+        limits = self.limits
+        is_cut = limits.has_duty_cycle or (limits.step_m_s > 0 and not limits.impulsive)
+        return is_cut and (solution is None or solution.shortfall > 0)
 
     def _train(self, burns: Burns, so_far: Solution | None) -> Generator[None, None, Solution | None]:
         """The cheapest train for the cuts near the burns, with each of its burns as long as it needs."""

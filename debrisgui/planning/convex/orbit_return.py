@@ -1,6 +1,8 @@
 """The burns after the last encounter: back to the original orbit or place, or just to keep the limits on the orbit."""
 
 from collections.abc import Generator
+from dataclasses import replace
+from itertools import islice
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -26,6 +28,9 @@ _MOST_SLOTS = 4000
 _TOLERANCE = 0.002  # of the avoidance burns' own change to the orbit
 _PLACE_TOLERANCE = 1e-4  # of their drift, and of their change to the orbit for its size, which would start another
 _MOST_ROUNDINGS = 200  # to whole steps, that are tried against the limits on the orbit
+_MOST_RETIMED = 4  # of those that keep them
+_DAMPINGS = (1.0, 1e2, 1e4, 1.0, 1e3, 1e5)  # of the least-squares steps by which the burns are moved
+_PLACE_WEIGHTS = (0.25, 0.05)  # steps cannot meet the tight tolerances of a place, so those must not outweigh the rest
 _ROUNDS = 4  # of correcting the linear solution against the propagated orbit
 
 
@@ -123,7 +128,7 @@ def return_burns(
         if solution:
             solution = (yield from builder(solution.burns).corrected(solution.burns)) or solution
     if solution and limits.step_m_s:
-        return _in_whole_steps(builder(solution.burns), solution.burns)
+        return _in_whole_steps(builder(solution.burns), solution.burns, goal)
     return (
         solution.burns.with_dv(limits.admit(solution.burns, solution.burns.dv_rtn_m_s)).as_printed()
         if solution
@@ -131,15 +136,38 @@ def return_burns(
     )
 
 
-def _in_whole_steps(builder: BurnListBuilder, burns: Burns) -> Burns:
-    """The rounding of a return to whole steps that keeps the limits on the orbit, and misses its goal by least."""
+def _in_whole_steps(builder: BurnListBuilder, burns: Burns, goal: Goal) -> Burns:
+    """The return in whole steps that keeps the limits on the orbit, and misses its goal by least.
+
+    What the sizes can no longer trim is made up by moving the burns.
+    """
     cuts, options = builder.cuts_at(burns), builder.roundings(burns)
-    scores = cuts.constant + np.einsum("gkj,nkj->ng", cuts.rows(burns), options)
-    shortfalls = (cuts.required - scores).max(axis=1, initial=0.0)
-    nearest = None
-    for index in np.lexsort((norm(options).sum(axis=1), shortfalls))[:_MOST_ROUNDINGS]:
-        if sized := builder.sized(burns.with_dv(options[index])):
-            if not (cuts.room and len(cuts.room.crossed(sized))):
-                return sized
-            nearest = nearest or sized
-    return nearest or NO_BURNS
+    weights = np.ones(len(cuts.constant) // 2)
+    if goal == "place":
+        weights[-2:] = _PLACE_WEIGHTS
+    constant = weights * cuts.constant[: len(weights)]
+
+    def effects(plan: Burns) -> Array:
+        return np.asarray(weights[:, None, None] * cuts.rows(plan)[: len(weights)])
+
+    def misfit(plan: Burns) -> Array:
+        return np.asarray(constant + np.einsum("gkj,kj->g", effects(plan), plan.dv_rtn_m_s))
+
+    def retimed(plan: Burns) -> Burns:
+        for damping in _DAMPINGS if len(weights) else ():
+            later = replace(plan, start_s=plan.start_s + 1.0)
+            per_orbit = builder.period_s * np.einsum("gkj,kj->gk", effects(later) - effects(plan), plan.dv_rtn_m_s)
+            shifts = np.linalg.solve(per_orbit.T @ per_orbit + damping * np.eye(len(plan)), -per_orbit.T @ misfit(plan))
+            moved = builder.sized(replace(plan, start_s=plan.start_s + builder.period_s * shifts))
+            if moved and not crosses(moved) and np.linalg.norm(misfit(moved)) < np.linalg.norm(misfit(plan)):
+                plan = moved
+        return plan
+
+    def crosses(plan: Burns) -> bool:
+        return bool(cuts.room and len(cuts.room.crossed(plan)))
+
+    misfits = np.linalg.norm(constant + np.einsum("gkj,nkj->ng", effects(burns), options), axis=1)
+    order = np.lexsort((norm(options).sum(axis=1), misfits.clip(1.0)))[:_MOST_ROUNDINGS]
+    sized = filter(None, (builder.sized(burns.with_dv(options[index])) for index in order))
+    plans = list(islice((plan for plan in sized if not crosses(plan)), _MOST_RETIMED))
+    return min(map(retimed, plans), key=lambda plan: max(float(np.linalg.norm(misfit(plan))), 1.0), default=NO_BURNS)

@@ -22,7 +22,7 @@ _SLOTS_PER_ORBIT = {"one": 72, "several": 16}
 _LEAST_SLOTS, _MOST_SLOTS = 24, {"one": 4000, "several": 900}
 _MOST_CANDIDATES = 3  # choices of side that are refined in the full dynamics
 _MOST_RELINEARISATIONS = 16  # before the best plan so far is taken
-_MOST_NEW_TRAINS = 6  # in the course of those
+_MOST_SHORT_TRAINS = 2  # once so many of those have fallen short, no new train is sought
 _MOST_ROUNDINGS, _ROUNDINGS_AT_ONCE = 8, 32  # of a plan, so many are propagated, and so many priced together
 _DOUBT_PER_M = 1e-5  # the linear model's relative error in cost, for each metre of drift
 _ON_TARGET, _NEAR_TARGET = 0.999, 0.99
@@ -256,7 +256,7 @@ def _adrift(plans: list[_Plan]) -> bool:
 def _confirmed(model: LinearModel, burns: Burns, grid_s: float, quick: bool) -> Generator[None, None, _Plan]:
     """Propagate the burns, and correct them from there until they are safe and no longer get cheaper."""
     problem, limits = model.problem, model.problem.limits
-    plans: list[_Plan] = []
+    plans, shortfalls = list[_Plan](), 0
     for attempt in range(_MOST_RELINEARISATIONS):
         yield
         printed = burns.with_dv(limits.cut_back(burns, burns.dv_rtn_m_s)).as_printed()
@@ -274,9 +274,10 @@ def _confirmed(model: LinearModel, burns: Burns, grid_s: float, quick: bool) -> 
             model.limit *= 0.97 ** (attempt - _MOST_RELINEARISATIONS // 2 + 1)  # closing in from outside: overshoot
         elif plans[-1].excess:
             model.limit *= 0.9995**attempt  # in case it is the rounding of the list that tips it over
-        solution = yield from _builder(model, grid_s).corrected(printed, may_add=attempt < _MOST_NEW_TRAINS)
+        solution = yield from _builder(model, grid_s).corrected(printed, may_add=shortfalls < _MOST_SHORT_TRAINS)
         if solution is None:
             break
+        shortfalls += solution.shortfall > 0
         burns = used(solution.burns)
     return (yield from _scaled_to_limit(min(plans, key=lambda plan: plan.merit), grid_s))
 

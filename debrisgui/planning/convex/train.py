@@ -68,7 +68,9 @@ def cheapest_train(
         slots = replace(slots, duration_s=limits.in_whole_steps_s(slots.duration_s))
         return solve_cone(slots, cuts, limits, cost) if len(slots) else None
     free = solve_cone(grid, cuts, limits, cost, near=seed) if limits.acceleration_m_s2 else None
-    if free is None or not len(slots := _slots_to_try(limits, grid, free, grid_s)):
+    if free is None or (free.shortfall and not limits.has_duty_cycle):
+        return None
+    if not len(slots := _slots_to_try(limits, grid, free, grid_s)):
         return None
     caps_m_s = np.minimum(limits.caps_m_s(slots), _AMPLE * free.burns.total_m_s)
     primers, best, tried = [_primer(free, slots)], None, set[bytes]()
@@ -76,15 +78,18 @@ def cheapest_train(
     for _ in range(_MOST_ROUNDS):
         trains = _trains_for(slots, norm(limits.usable(np.mean(primers, axis=0))), caps_m_s, limits.rest_ms)
         if len(seed) and not is_one_line:
-            trains.append(train_around(seed, slots, caps_m_s * norm(limits.usable(primers[-1])) ** 4, limits.rest_ms))
-        last = best
+            trains.append(train_around(seed, slots, caps_m_s * norm(limits.usable(_primer(best or free, slots))) ** 4, limits.rest_ms))
+        last, latest = best, None
         for train in trains:
             yield
             if len(train) and train.key not in tried and (solution := solve_cone(train, cuts, limits, cost)):
                 best = solution if best is None or solution.merit < best.merit else best
+                latest = latest or solution
             tried.add(train.key)
-        if best is None or is_one_line or (last and best.merit >= (_GAIN * last.merit[0], _GAIN * last.cost)):
+        if best is None or is_one_line or free.shortfall:
+            break
+        if last and not (last.shortfall or best.cost < _GAIN * last.cost):
             break
         seed = used(best.burns)
-        primers.append(_primer(best, slots))
+        primers.append(_primer(latest or best, slots))
     return best
