@@ -1,7 +1,10 @@
+import time
+
 import numpy as np
 from scipy.optimize import minimize
 
 from debrisgui.analysis import finish, plan
+from debrisgui.domain.spacecraft_settings import STARTING_ERRORS
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.convex.solver import Convex
 from tests.benchmarks.timing import best_s, report
@@ -51,12 +54,43 @@ def compare(name, scenarios, rival):
     report(f"One encounter, {name}: median solve (ms)", np.median(ours) * 1e3, at_most=20)
 
 
+def every_limit(scenario, need_m_s):
+    """Limits that bind for a scenario whose free plan takes `need_m_s`: a train of several burns, in short windows."""
+    longest_s = 0.3 * need_m_s * scenario.spacecraft.mass_kg / scenario.spacecraft.thrust_n
+    return {
+        "direction": "prograde",
+        "max_burn": f"{longest_s:.3f}s",
+        "rest": "5min",
+        "burn_step_m_s": float(f"{need_m_s / 30:.1g}"),
+        "no_burn": ",".join(f"{minute}min/{minute - 10}min" for minute in range(700, 10, -30)),
+    }
+
+
+def compare_limits(thruster):
+    """The whole run to a verdict, with every limit of a real spacecraft and with none."""
+    cdms = [scenario.with_settings(burn_at=(), epsilon=0.05) for scenario, _ in esa_cases(REFERENCE, stride=400)]
+    free_s, limited_s, burns = [], [], []
+    for scenario in (example("cdm"), example("ten-threats"), *cdms):
+        free = scenario.with_settings(STARTING_ERRORS, thruster=thruster, lead="12h")
+        seconds, result = best_s(lambda free=free: finish(plan(free)), 3, time.process_time)
+        limited = free.with_settings(every_limit(free, result.delta_v_m_s))
+        free_s.append(seconds)
+        seconds, result = best_s(lambda limited=limited: finish(plan(limited)), 3, time.process_time)
+        assert result.status == "safe"
+        limited_s.append(seconds), burns.append(len(result.burns))
+    ratios = np.divide(limited_s, free_s)
+    detail = f"median ×{np.median(ratios):.1f}; {min(burns)} to {max(burns)} burns"
+    report(f"Every limit, {thruster}: worst time relative to a free plan", ratios.max(), detail, at_most=5)
+
+
 def main():
     fixed = [scenario for scenario, _ in esa_cases(REFERENCE, stride=100)]
     compare("fixed time", fixed, lambda scenario, problem: by_slsqp(scenario, 0.1 * AXES))
     free = [scenario.with_settings({"burn_at": (), "style": "impulse"}) for scenario in fixed]
     compare("free time", free, lambda scenario, problem: slsqp_with_free_time(problem))
     report("One encounter: the whole run to a verdict (ms)", best_s(lambda: finish(plan(example("cdm"))))[0] * 1e3)
+    compare_limits("chemical")
+    compare_limits("electric")
     ten = example("ten-threats")
     seconds = {
         count: best_s(lambda count=count: finish(plan(ten.but(conjunctions=ten.conjunctions[:count]))), 2)[0]

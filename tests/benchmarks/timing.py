@@ -5,13 +5,13 @@ import sys
 import time
 
 
-def best_s(function, repeats=5):
+def best_s(function, repeats=5, clock=time.perf_counter):
     """The least time of several calls, and the last answer."""
     least = math.inf
     for _ in range(repeats):
-        begun = time.perf_counter()
+        begun = clock()
         answer = function()
-        least = min(least, time.perf_counter() - begun)
+        least = min(least, clock() - begun)
     return least, answer
 
 

@@ -101,6 +101,8 @@ def return_burns(
     if not len(slots) or limits.max_burns == 0:
         return NO_BURNS
     made = orbit_error(vehicle, flown, end_s, kept)
+    if limits.has_duty_cycle:  # a train ends where on the orbit it began, and is judged there, where `made` is least
+        made = made._replace(shape_m=made.shape_m / 4)
 
     def builder(base: Burns) -> BurnListBuilder:
         error = orbit_error(vehicle, flown + base, end_s, kept)

@@ -30,7 +30,7 @@ def _primer(solution: Solution, slots: Burns) -> Array:
     """The primer vector of each slot, scaled so that a plan must deliver a worth of 1."""
     assert solution.primer
     delivered = float(np.sum(solution.primer(solution.burns) * solution.burns.dv_rtn_m_s))
-    return solution.primer(slots) / max(delivered * (_AMPLE if solution.shortfall else 1.0), 1e-200)
+    return solution.primer(slots) / max(delivered * (_AMPLE if solution.shortfall else 1.0), 1e-30)
 
 
 def _slots_to_try(limits: Limits, grid: Burns, free: Solution, grid_s: float) -> Burns:
@@ -78,7 +78,11 @@ def cheapest_train(
     for _ in range(_MOST_ROUNDS):
         trains = _trains_for(slots, norm(limits.usable(np.mean(primers, axis=0))), caps_m_s, limits.rest_ms)
         if len(seed) and not is_one_line:
-            trains.append(train_around(seed, slots, caps_m_s * norm(limits.usable(_primer(best or free, slots))) ** 4, limits.rest_ms))
+            trains.append(
+                train_around(
+                    seed, slots, caps_m_s * norm(limits.usable(_primer(best or free, slots))) ** 4, limits.rest_ms
+                )
+            )
         last, latest = best, None
         for train in trains:
             yield
