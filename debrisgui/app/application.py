@@ -46,6 +46,7 @@ from debrisgui.domain.history import plans_for
 from debrisgui.domain.identity.renaming import Renaming
 from debrisgui.domain.known_maneuvers import lacking_burns
 from debrisgui.domain.library import Library
+from debrisgui.domain.maneuver_settings import THRUSTER_LIMITS
 from debrisgui.domain.maneuvers import Burn, Maneuver, ManeuverLog, distinct_burns
 from debrisgui.domain.plan import CatalogueCheck, Plan
 from debrisgui.domain.profile import PROFILE_KEYS
@@ -178,7 +179,7 @@ class Application(WithRuns):
             request = request.but(has_starting_errors=True)
         has_settings = opened.event or workspace.library.scenario or request.settings_for in workspace.inbox.profiles
         if self._has_own_spacecraft and not (has_settings or self.case.profile):
-            keys = [key for key in PROFILE_KEYS if key.startswith("spacecraft.")]
+            keys = [key for key in PROFILE_KEYS if key.startswith("spacecraft.") or key in THRUSTER_LIMITS]
             keys = [key for key in keys if key != RADIUS_KEY or request.settings_for == self.request.settings_for]
             request = request.with_settings({key: self.case.setting(key) for key in keys}, workspace.inbox.profiles)
         if opened.project or opened.event:
@@ -325,6 +326,7 @@ class Application(WithRuns):
         if self.case.uncertainty.uses_table and not request.settings.uncertainty.uses_table:
             selection = with_earlier_sets(selection)  # the table has no use for a history, so an older project has none
         self._has_own_spacecraft |= request.settings_in_force(self.profiles).spacecraft != self.case.spacecraft
+        self._has_own_spacecraft |= not changes.keys().isdisjoint(THRUSTER_LIMITS)
         self.edit(selection, gesture)
 
     def use_profile(self) -> None:

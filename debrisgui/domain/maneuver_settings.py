@@ -10,6 +10,8 @@ from debrisgui.domain.maneuvers import Burn, BurnInMessage
 from debrisgui.domain.setting_fields import Duration, Window, form_field
 from debrisgui.domain.typed import duration_s
 
+THRUSTER_LIMITS = ("maneuver.direction", "maneuver.max_burn", "maneuver.rest", "maneuver.burn_step_m_s")
+"""The settings of the maneuver that describe the thruster, and so go with the spacecraft."""
 _HIGHEST_KM = 1_000_000
 
 

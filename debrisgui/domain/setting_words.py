@@ -22,6 +22,7 @@ _CHOICES = {
     "uncertainty.error_model": {"fitted": "Fitted model", "table": "Fixed table"},
     "uncertainty.tracking": {"none": "First estimate only", "fixes": "Simulated fixes", "messages": "CDMs as issued"},
     "maneuver.style": {"finite": "Full thrust", "impulse": "Impulses", "continuous": "Throttled"},
+    "maneuver.direction": {"any": "Any", "prograde": "Prograde only", "retrograde": "Retrograde only"},
     "forces.integrator": {"rk8": "Runge-Kutta, order 8", "rk4": "Runge-Kutta, order 4"},
     "controller.solver": {"convex": "Convex (cheapest)", "cem": "Cross-entropy, as in the paper"},
     "controller.cost": {"fuel": "Total Δv", "energy": "Squared thrust, as in the paper"},

@@ -20,6 +20,7 @@ from debrisgui.studies.options import weigh_options
 from debrisgui.studies.trade_space import trade_space
 from tests import made
 from tests.support import application_with, codes
+from tests.thrusters import faults
 from tests.weeks import WEEK, neighbours, plan_in_catalogue, screened, written
 
 CBERS = "32062"  # its cheapest plan harms another object
@@ -52,6 +53,13 @@ def test_the_cheapest_burn_is_refuted_as_ones_own_and_the_plan_moves_to_a_lane()
     assert result.catalogue.targets_only_delta_v_m_s == pytest.approx(cheapest.delta_v_m_s)
     assert cheapest.delta_v_m_s < result.delta_v_m_s < 1.1 * cheapest.delta_v_m_s
     assert in_catalogue(given=result.burns).status == "safe"
+
+
+@pytest.mark.parametrize("step_m_s", [0.0, 0.002])
+def test_a_train_that_is_moved_to_a_lane_keeps_the_thrusters_limits(step_m_s):
+    result = in_catalogue(direction="prograde", max_burn="3s", burn_step_m_s=step_m_s)
+    assert result.status == "safe" and "moved_to_lane" in codes(result) and len(result.burns) > 5
+    assert not faults(result, "prograde", 3, 3, step_m_s)
 
 
 def test_the_order_of_the_catalogue_plays_no_part():

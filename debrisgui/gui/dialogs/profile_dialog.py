@@ -5,12 +5,13 @@ from collections.abc import Callable
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDialog, QDialogButtonBox
 
+from debrisgui.domain.maneuver_settings import THRUSTER_LIMITS
 from debrisgui.domain.profile import PROFILE_KEYS, Profile, profile_settings
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document
 from debrisgui.gui.panels.setup.settings_form import SettingsForm
-from debrisgui.gui.panels.setup.spacecraft_extras import THRUSTER_LIMITS, ThrusterChoice
+from debrisgui.gui.panels.setup.spacecraft_extras import ThrusterChoice
 
 _FIRST = (
     *(key for key in PROFILE_KEYS if key.startswith("spacecraft.") and key != "spacecraft.per_axis"),

@@ -19,6 +19,7 @@ _SUBDIVISIONS = 6  # of a slot, when a burn's time is refined
 _MOST_REFINED_SLOTS = 60  # more is an arc of thrust, whose timing gains nothing
 _SAME_DIRECTION = math.cos(math.radians(25))
 _ROOM = (1.003, 1.03, 1.1, 1.3, 1.8, 3.0)  # how much longer than at full thrust a burn may be made
+_ROOM_IN_TRAIN = (_ROOM[0], 1.3, 3.0)  # few of a train's burns can grow, and a new train may serve better
 _NEARLY_FREE = 1.005  # if the duty cycle adds less to the cost than this, no train is sought
 _MINOR = 0.03  # a burn this small a part of the plan is dropped if that costs next to nothing
 
@@ -221,7 +222,7 @@ class BurnListBuilder:
             ):
                 return _tidy(free._replace(burns=sized))
         best, tried = None, NO_BURNS
-        for room in _ROOM:
+        for room in _ROOM_IN_TRAIN if self.limits.has_duty_cycle else _ROOM:
             slots = self._placed(burns, room)
             if slots.key == tried.key:
                 continue

@@ -8,8 +8,6 @@ from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document
 
-THRUSTER_LIMITS = ("maneuver.direction", "maneuver.max_burn", "maneuver.rest", "maneuver.burn_step_m_s")
-"""The settings of the maneuver that describe the thruster, and so are shown with the spacecraft."""
 _KEYS = ("thrust_n", "isp_s", *ERROR_KEYS)
 _PRESETS = {
     "Chemical": (*THRUSTERS["chemical"], *THRUSTER_ERRORS["chemical"]),
