@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtWidgets import QDialogButtonBox
 
 from debrisgui.analysis import Scenario, finish, plan
+from debrisgui.domain.spacecraft_settings import STARTING_ERRORS
 from debrisgui.formats.results_json import json_text, plan_json
 from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
 from tests import made
@@ -21,7 +22,8 @@ def test_a_folder_gets_the_command_lines_verdict_also_after_saving_and_reopening
         made.message(radial_m=900.0, issued_h=-9.0, ephemeris="special"),
     )
     (folder / "README").write_text("March")
-    expected = cli("plan", folder, "--json")[1]
+    errors = [word for key, value in STARTING_ERRORS.items() for word in ("--set", f"{key}={value}")]
+    expected = cli("plan", folder, *errors, "--json")[1]
     app.drop(folder)
     assert json_text(plan_json(app.plan())) == json_text(expected) and codes(expected, "caution") == ["message_jumps"]
     assert app.verdict == "SAFE, WITH 1 CAUTION"
@@ -80,7 +82,7 @@ def test_a_later_message_outdates_the_plan_and_a_replan_asks_about_each_burn(app
 
 def test_clicking_a_rival_message_picks_it(app, tmp_path):
     app.drop(*made.written(tmp_path, made.message(), made.message(radial_m=900.0, issued_h=-9.0, originator="OTHER")))
-    alone = finish(plan(Scenario(conjunctions=(made.message(),))))
+    alone = finish(plan(Scenario(conjunctions=(made.message(),)).with_settings(STARTING_ERRORS)))
     assert app.plan().delta_v_m_s == pytest.approx(alone.delta_v_m_s, rel=0.01)
     app.click_event("OBJ-2", x=25)
     app.click_event("OTHER")

@@ -40,6 +40,14 @@ def checked_new_burns(scenario):
     return new
 
 
+def test_a_train_rests_before_and_after_a_fixed_burn_that_lies_ahead():
+    fixed = routine(-5.4, 600)
+    new = checked_new_burns(scenario_with(fixed, thrust_n=0.01, max_burn="5min", rest="20min"))
+    assert new[0].start < fixed.start < new[-1].start
+    spans_s = np.array(sorted(map(span_s, [fixed, *new])))
+    assert (spans_s[1:, 0] - spans_s[:-1, 1]).min() >= 1200 - 1e-6
+
+
 def total_m_s(burns):
     return sum(burn.size_m_s for burn in burns)
 

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from debrisgui.common.numeric import Array, unit
+from debrisgui.common.numeric import Array, Mask, unit
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.limits import Limits
 
@@ -13,7 +13,7 @@ _NEAR = (-1, 0, 1, 2)  # steps above a size that is rounded down
 _SCALES = np.concatenate([1 + np.linspace(0, 0.1, 26), np.geomspace(1.1, 4.0, 40)])
 
 
-def _carried(counts: Array, is_prograde: Array) -> Array:
+def _carried(counts: Array, is_prograde: Mask) -> Array:
     """Round each plan's counts so that what one burn loses is carried to the next that thrusts the same way."""
     rounded = np.zeros_like(counts)
     for same in (is_prograde, ~is_prograde):
