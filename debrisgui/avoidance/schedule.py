@@ -58,7 +58,8 @@ def schedule_of(resolved: Resolved, vehicle: Vehicle, last_tca_s: float, last_bu
     case, timing = resolved.case, resolved.timing
     fixed = burn_arrays(resolved.flown, timing.epoch)
     own = burn_arrays([burn for burn in case.maneuver.given if burn.size_m_s], timing.epoch)
-    first_s = min([timing.lead_s, *own.start_s.tolist()])
+    changes_s = [timing.seconds(change.start) for change in case.maneuvers.proposed_changes]
+    first_s = min([timing.lead_s, *own.start_s.tolist(), *changes_s])
     last_s = max([last_burn_s, first_s + 1.0, *own.end_s.clip(max=2 * LONGEST_RUN_S).tolist()])
     uplinks: list[Uplink] = []
     if stations := case.spacecraft.stations:

@@ -143,12 +143,12 @@ def return_opens_s(threats: Sequence[Threat]) -> float:
 def _last_burn_s(resolved: Resolved, threats: Sequence[Threat]) -> float:
     """Return a time by which every burn of a plan ends: a trim, a stop to the drift, or a return.
 
-    A return may take twice as long as the avoidance, and wait a day for the no-burn hours to end.
+    A return may take twice as long as the avoidance, and wait a day each for its rests and for the no-burn hours.
     """
     maneuver, timing, opens_s = resolved.case.maneuver, resolved.timing, return_opens_s(threats)
     span_s = RETURN_ORBITS * timing.orbit_s
     if maneuver.returns or maneuver.max_drift_km or maneuver.altitude_band_km or maneuver.longitude_box_deg:
-        span_s += 2 * (opens_s - timing.start_s) + DAY_S * bool(maneuver.no_burn)
+        span_s += 2 * (opens_s - timing.start_s) + DAY_S * (bool(maneuver.no_burn) + (timing.rest_s > 0))
     return opens_s + max(span_s, timing.return_within_s * maneuver.return_to_place)
 
 
@@ -229,6 +229,7 @@ def _limits(resolved: Resolved, builder: EncounterBuilder, last_tca_s: float) ->
     spacecraft, maneuver, timing = resolved.case.spacecraft, resolved.case.maneuver, resolved.timing
     spared = _spared_burns(resolved)
     budget_m_s = math.inf if maneuver.max_delta_v_m_s is None else maneuver.max_delta_v_m_s
+    fixed = burn_arrays(resolved.case.maneuvers.fixed_burns, timing.epoch)
     most_m_s = _MOST_SHARE_OF_SPEED * float(norm(builder.vehicle.state[3:]))
     return Limits(
         earliest_s=timing.earliest_s,
@@ -239,6 +240,11 @@ def _limits(resolved: Resolved, builder: EncounterBuilder, last_tca_s: float) ->
         fixed_times_s=timing.fixed_times_s,
         blackouts_s=timing.blackouts_s,
         along_track_only=maneuver.along_track_only,
+        direction=maneuver.sense,
+        max_burn_s=timing.max_burn_s,
+        rest_s=timing.rest_s,
+        step_m_s=maneuver.burn_step_m_s,
+        fixed_s=tuple(zip(fixed.start_s.tolist(), fixed.end_s.tolist(), strict=True)),
         min_burn_m_s=maneuver.min_burn_m_s,
         max_burns=None if maneuver.max_burns is None else maneuver.max_burns + len(spared),
         max_total_m_s=min(most_m_s, budget_m_s + sum(burn.size_m_s for burn in spared)),
@@ -256,7 +262,7 @@ def _after_executed(limits: Limits, resolved: Resolved) -> Limits:
 
 def _for_avoidance(limits: Limits, resolved: Resolved) -> Limits:
     """Reserve half of the burns and of the Δv for a return, which takes about as much as the avoidance."""
-    if not resolved.case.maneuver.returns:
+    if not resolved.case.maneuver.undoes_new_burns:
         return limits
     spared = _spared_burns(resolved)
     most = None if limits.max_burns is None else (limits.max_burns + len(spared)) // 2
@@ -275,9 +281,10 @@ def _orbit_limits(
     timing, opens_s = resolved.timing, return_opens_s(threats)
     until_s = max(threat.tca_s for threat in threats) + timing.keep_for_s
     # A weak thruster needs as long to stop a drift as it had to start it.
-    closes_s = min(opens_s + RETURN_ORBITS * timing.orbit_s + np.clip(-timing.earliest_s, 0.0, DAY_S), until_s)
+    span_s = RETURN_ORBITS * timing.orbit_s + np.clip(-timing.earliest_s, 0.0, DAY_S) + timing.rest_s
+    closes_s = min(opens_s + span_s, until_s)
     whole = orbit_limits(resolved, builder.vehicle, until_s, (opens_s, closes_s) if opens_s < closes_s else None)
-    if not resolved.case.maneuver.returns:
+    if not resolved.case.maneuver.undoes_new_burns:
         return whole, whole
     return whole, orbit_limits(resolved, builder.vehicle, min(opens_s + timing.orbit_s, until_s))
 

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from debrisgui.avoidance.setup import Run
 from debrisgui.common.times import after
-from debrisgui.domain.commit import carrying, commit_time
+from debrisgui.domain.commit import carrying, command_start, commit_time
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.plan import Uplink
 from debrisgui.domain.replay import SpanKind, TimelineSpan
@@ -16,21 +16,21 @@ def _new(burns: Iterable[Burn]) -> list[Burn]:
 
 
 def command_of(run: Run, burns: Sequence[Burn]) -> tuple[Uplink | None, datetime | None]:
-    """Return the pass that carries the command for the new ones of some burns, and their commit time.
+    """Return the pass that carries a plan's command, and its commit time. The command is for its burns and changes.
 
-    There is no commit time if there is no new burn, or if there are stations and no pass can carry the command.
+    There is no commit time if there is nothing to command, or if there are stations and no pass can carry the command.
     """
-    if not (new := _new(burns)):
+    if (start := command_start(burns, run.case.maneuvers.changes)) is None:
         return None, None
-    uplink = carrying(run.schedule.uplinks, after(new[0].start, 2e-3))
+    uplink = carrying(run.schedule.uplinks, after(start, 2e-3))
     if run.case.spacecraft.stations and not uplink:
         return None, None
-    return uplink, commit_time(new[0].start, uplink, run.case.maneuver, run.resolved.timing.orbit_s)
+    return uplink, commit_time(start, uplink, run.case.maneuver, run.resolved.timing.orbit_s)
 
 
-def _spans(run: Run, burns: Sequence[Burn], rest_s: float) -> Iterator[tuple[SpanKind, float, float, str]]:
+def _spans(run: Run, burns: Sequence[Burn]) -> Iterator[tuple[SpanKind, float, float, str]]:
     case, timing, schedule = run.case, run.resolved.timing, run.schedule
-    carrier, commit_by = command_of(run, burns)
+    (carrier, commit_by), rest_s = command_of(run, burns), run.limits.rest_s
 
     def during(burn: Burn) -> tuple[float, float]:
         return timing.seconds(burn.start), timing.seconds(burn.start) + burn.duration_s
@@ -45,17 +45,17 @@ def _spans(run: Run, burns: Sequence[Burn], rest_s: float) -> Iterator[tuple[Spa
     if commit_by:
         yield "commit", timing.seconds(commit_by), timing.seconds(commit_by), ""
     routine = case.maneuvers.keeping(lambda entry, _: entry.purpose == "routine")
-    yield from (("routine", *during(burn), "") for burn in routine.fixed_burns)
+    yield from (("routine", *during(burn), "") for burn in routine.fixed_burns if burn.size_m_s)
     labels = {row.conjunction.secondary.id: row.subject for row in run.rows}
     for entry in case.other_maneuvers:
         if entry.satellite_id in labels and entry.state != "cancelled":
             yield from (("other_burn", *during(burn), labels[entry.satellite_id]) for burn in entry.burns)
 
 
-def timeline_spans(run: Run, burns: Sequence[Burn], end_s: float, rest_s: float = 0.0) -> tuple[TimelineSpan, ...]:
+def timeline_spans(run: Run, burns: Sequence[Burn], end_s: float) -> tuple[TimelineSpan, ...]:
     """List what the timeline shows of a run that ends at `end_s`. The command is listed even if it precedes the run."""
     return tuple(
         TimelineSpan(kind=kind, start_s=round(begin_s, 3), end_s=round(until_s, 3), label=label)
-        for kind, begin_s, until_s, label in _spans(run, burns, rest_s)
+        for kind, begin_s, until_s, label in _spans(run, burns)
         if kind in ("uplink", "commit") or (until_s >= run.resolved.timing.start_s and begin_s <= end_s)
     )

@@ -6,16 +6,16 @@ from collections.abc import Collection, Iterable, Sequence
 from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
-from debrisgui.domain.maneuver_settings import ManeuverSettings
+from debrisgui.domain.maneuver_settings import THRUSTER_LIMITS, ManeuverSettings
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.settings import SETTINGS, Settings
 from debrisgui.orbits.constants import DAY_S
 
 LONGEST_LEAD_S = 7 * DAY_S
 _SHORTEST_LEAD_S = 6 * 3600.0
-_THRUSTER_LIMITS = (
+_ONLY_FOR_BURNS = (
     *("maneuver.style", "maneuver.burn_at", "maneuver.min_burn_m_s", "maneuver.max_delta_v_m_s"),
-    *("maneuver.direction", "maneuver.max_burn", "maneuver.rest", "maneuver.burn_step_m_s"),
+    *THRUSTER_LIMITS,
     *("maneuver.return_to_orbit", "maneuver.return_to_place", "controller.solver", "controller.cost"),
 )
 _SIZE = re.compile(r"(?<=[Bb]urn) of [\d.,]+ \w{1,2}/s|, of [\d.,]+ \w{1,2}/s,")
@@ -26,7 +26,7 @@ def ignored_limits(settings: Settings) -> dict[str, object]:
     """Return the default of each limit that was set, but means nothing to a satellite that steers by drag."""
     if not settings.spacecraft.steers_by_drag:
         return {}
-    defaults = {key: field.default for key, field in SETTINGS.items() if key in _THRUSTER_LIMITS}
+    defaults = {key: field.default for key, field in SETTINGS.items() if key in _ONLY_FOR_BURNS}
     return {key: default for key, default in defaults.items() if settings.setting(key) != default}
 
 

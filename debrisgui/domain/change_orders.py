@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 from debrisgui.domain import units
 from debrisgui.domain.burn_changes import change_words, is_due, order_words, price_words
+from debrisgui.domain.commit import commit_estimate
 from debrisgui.domain.figures import Outcome
 from debrisgui.domain.findings import caution_texts
 from debrisgui.domain.recommendation import Adviser, Recommendation
-from debrisgui.domain.timing import commit_deadline
-from debrisgui.orbits.kepler import period_s
 
 
 def with_changes_ordered(
@@ -40,7 +39,8 @@ def with_changes_ordered(
     if adviser.new:
         effect = f"The plan also has {units.speed(sum(burn.size_m_s for burn in adviser.new))} in new burns. {effect}"
     if ahead:
-        deadline = commit_deadline(ahead[0].start, case.maneuver, period_s(row.conjunction.primary.state))
+        commitment = adviser.commitment
+        deadline = commitment.commit_by if commitment else commit_estimate(ahead[0].start, row.conjunction, case)
         prices = ", and ".join(dict.fromkeys(map(price_words, ahead)))
         own = Recommendation(
             "burn", f"{order_words(ahead)}, and commit by {deadline:%Y-%m-%d %H:%M} UTC. That {prices}."

@@ -11,6 +11,7 @@ from debrisgui.common.times import after, from_unix, seconds_between
 from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, Conjunction
 from debrisgui.domain.attitude import timed_maneuver
 from debrisgui.domain.maneuver_settings import ManeuverSettings
+from debrisgui.domain.maneuvers import Burn, BurnChange
 from debrisgui.domain.plan import PlanFigures, Uplink
 from debrisgui.domain.settings import Settings
 from debrisgui.domain.timing import LONGEST_RUN_S, burn_window_lead_s
@@ -114,10 +115,16 @@ class Commitment(NamedTuple):
     commit_by: datetime
 
 
-def commitment_of(plan: PlanFigures) -> Commitment | None:
-    """Return a plan's commitment, or None if it has no new burn or no pass can carry its command."""
-    starts = [burn.start for burn in plan.burns if burn.role != "flown" and burn.size_m_s]
-    return Commitment(starts[0], plan.commit_by) if starts and plan.commit_by else None
+def command_start(burns: Iterable[Burn], changes: Iterable[BurnChange] = ()) -> datetime | None:
+    """Return when a plan first departs from what is decided: by a new burn, or by a change to a routine one."""
+    starts = [burn.start for burn in burns if burn.role != "flown" and burn.size_m_s]
+    return min([*starts, *(change.start for change in changes if change.state == "proposed")], default=None)
+
+
+def commitment_of(plan: PlanFigures, changes: Iterable[BurnChange] = ()) -> Commitment | None:
+    """Return the commitment of a plan with its changes, or None if it commands nothing or no pass can carry that."""
+    start = command_start(plan.burns, changes)
+    return Commitment(start, plan.commit_by) if start and plan.commit_by else None
 
 
 def window_opening(tca: datetime, maneuver: ManeuverSettings, orbit_s: float, lead_s: float = 0.0) -> datetime:

@@ -71,7 +71,11 @@ class Result(PlanFigures, WithFindings):
         """What a careful operator would do, on the data and at the time of the plan."""
         new = [burn for burn in self.burns if burn.role != "flown" and burn.size_m_s]
         return recommend(
-            case_of(self.scenario, self.made_at), self.evaluation, new, self.catalogue, commitment_of(self)
+            case_of(self.scenario, self.made_at),
+            self.evaluation,
+            new,
+            self.catalogue,
+            commitment_of(self, self.scenario.maneuver.changes),
         )
 
     def is_overdue(self, now: datetime) -> bool:

@@ -320,6 +320,10 @@ WORDING: dict[str, Wording] = {
     "density_error_left_out": _caution(
         "An earlier change of attitude is counted with the thruster's errors, and not with that of the air's density."
     ),
+    "return_impossible": _caution(
+        "A return to the orbit is impossible with {direction} thrust only, since it takes a burn the other way. The "
+        "orbit stays changed by {error_m:length}. Set maneuver.direction to any, or give up the return."
+    ),
     "outside_unburned": _caution(
         "With no burn the satellite is outside its {limit} by {time}, so the plan only takes it no farther out."
     ),

@@ -14,6 +14,7 @@ from debrisgui.common.numeric import norm
 from debrisgui.common.times import after, format_utc
 from debrisgui.domain.events import Passes
 from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.wording import Severity
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.kepler import perigee_radius_m
 
@@ -68,13 +69,14 @@ def unscreened_pass(attempt: Attempt) -> CheckReport:
 
 
 def spacecraft_limits(attempt: Attempt) -> CheckReport:
-    """Check the spacecraft's limits. Solvers keep them, but a burn that the user typed may not."""
-    burns = attempt.new_burns
-    if not attempt.case.maneuver.given:
-        burns = burns[burns.start_s <= attempt.run.last_tca_s]
-    timing, schedule = attempt.run.resolved.timing, schedule_limits(attempt)
-    broken = replace(attempt.run.limits, earliest_s=timing.allowed_s, blackouts_s=timing.no_burn_s).broken_by(burns)
-    findings = [finding("limits_broken", limits=", ".join(broken))] if broken else []
+    """Check the spacecraft's limits. A solver's plan that breaks one fails, and the user's own burns get a caution."""
+    run, burns, is_own = attempt.run, attempt.new_burns, bool(attempt.case.maneuver.given)
+    severity: Severity | None = None if is_own else "blocker"
+    timing = run.resolved.timing
+    limits = replace(run.limits, earliest_s=timing.allowed_s, blackouts_s=timing.no_burn_s)
+    broken = limits.broken_by(burns) if is_own else limits.broken_by_plan(burns, run.last_tca_s)
+    findings = [finding("limits_broken", severity=severity, limits=", ".join(broken))] if broken else []
+    schedule = schedule_limits(attempt, severity)
     return CheckReport([*findings, *schedule.findings], schedule.remedy)
 
 

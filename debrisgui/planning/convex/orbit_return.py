@@ -1,6 +1,8 @@
 """The burns after the last encounter: back to the original orbit or place, or just to keep the limits on the orbit."""
 
 from collections.abc import Generator
+from dataclasses import replace
+from itertools import islice
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -25,6 +27,10 @@ _SLOTS_PER_ORBIT = 48  # in which a return burn may fall
 _MOST_SLOTS = 4000
 _TOLERANCE = 0.002  # of the avoidance burns' own change to the orbit
 _PLACE_TOLERANCE = 1e-4  # of their drift, and of their change to the orbit for its size, which would start another
+_MOST_ROUNDINGS = 200  # to whole steps, that are tried against the limits on the orbit
+_MOST_RETIMED = 4  # of those that keep them
+_DAMPINGS = (1.0, 1e2, 1e4, 1.0, 1e3, 1e5)  # of the least-squares steps by which the burns are moved
+_PLACE_WEIGHTS = (0.25, 0.05)  # steps cannot meet the tight tolerances of a place, so those must not outweigh the rest
 _ROUNDS = 4  # of correcting the linear solution against the propagated orbit
 
 
@@ -87,16 +93,20 @@ def return_burns(
         if not (orbit_limits and orbit_limits.breach(flown)):
             return NO_BURNS
         goal = "limits"
+    if limits.direction * (flown.dv_rtn_m_s[:, 1].sum() - kept.dv_rtn_m_s[:, 1].sum()) > 0:
+        return NO_BURNS  # more thrust the same way undoes nothing
     orbit_s, end_s = period_s(vehicle.state), limits.latest_s + 1.0
     grid_s = max(orbit_s / _SLOTS_PER_ORBIT, (limits.latest_s - limits.earliest_s) / _MOST_SLOTS)
     cost, slots = Cost("fuel", orbit_s), limits.slots(np.arange(limits.earliest_s, limits.latest_s, grid_s))
     if not len(slots) or limits.max_burns == 0:
         return NO_BURNS
     made = orbit_error(vehicle, flown, end_s, kept)
+    if limits.has_duty_cycle:  # a train ends where on the orbit it began, and is judged there, where `made` is least
+        made = made._replace(shape_m=made.shape_m / 4)
 
     def builder(base: Burns) -> BurnListBuilder:
         error = orbit_error(vehicle, flown + base, end_s, kept)
-        misfits, slopes = _misfits(error, made, goal, limits.along_track_only)
+        misfits, slopes = _misfits(error, made, goal, not limits.axes.all())
         sensitivity = BurnSensitivity(vehicle, flown + base, np.array([end_s]))
 
         def gains(burns: Burns) -> Array:
@@ -118,9 +128,48 @@ def return_burns(
     for _ in range(_ROUNDS):
         yield
         if solution:
-            solution = builder(solution.burns).settle(solution.burns, floored=limits.min_burn_m_s > 0) or solution
+            solution = (yield from builder(solution.burns).corrected(solution.burns)) or solution
+    if solution and limits.step_m_s:
+        return _in_whole_steps(builder(solution.burns), solution.burns, goal)
     return (
         solution.burns.with_dv(limits.admit(solution.burns, solution.burns.dv_rtn_m_s)).as_printed()
         if solution
         else NO_BURNS
     )
+
+
+def _in_whole_steps(builder: BurnListBuilder, burns: Burns, goal: Goal) -> Burns:
+    """The return in whole steps that keeps the limits on the orbit, and misses its goal by least.
+
+    What the sizes can no longer trim is made up by moving the burns.
+    """
+    cuts, options = builder.cuts_at(burns), builder.roundings(burns)
+    weights = np.ones(len(cuts.constant) // 2)
+    if goal == "place":
+        weights[-2:] = _PLACE_WEIGHTS
+    constant = weights * cuts.constant[: len(weights)]
+
+    def effects(plan: Burns) -> Array:
+        return np.asarray(weights[:, None, None] * cuts.rows(plan)[: len(weights)])
+
+    def misfit(plan: Burns) -> Array:
+        return np.asarray(constant + np.einsum("gkj,kj->g", effects(plan), plan.dv_rtn_m_s))
+
+    def retimed(plan: Burns) -> Burns:
+        for damping in _DAMPINGS if len(weights) else ():
+            later = replace(plan, start_s=plan.start_s + 1.0)
+            per_orbit = builder.period_s * np.einsum("gkj,kj->gk", effects(later) - effects(plan), plan.dv_rtn_m_s)
+            shifts = np.linalg.solve(per_orbit.T @ per_orbit + damping * np.eye(len(plan)), -per_orbit.T @ misfit(plan))
+            moved = builder.sized(replace(plan, start_s=plan.start_s + builder.period_s * shifts))
+            if moved and not crosses(moved) and np.linalg.norm(misfit(moved)) < np.linalg.norm(misfit(plan)):
+                plan = moved
+        return plan
+
+    def crosses(plan: Burns) -> bool:
+        return bool(cuts.room and len(cuts.room.crossed(plan)))
+
+    misfits = np.linalg.norm(constant + np.einsum("gkj,nkj->ng", effects(burns), options), axis=1)
+    order = np.lexsort((norm(options).sum(axis=1), misfits.clip(1.0)))[:_MOST_ROUNDINGS]
+    sized = filter(None, (builder.sized(burns.with_dv(options[index])) for index in order))
+    plans = list(islice((plan for plan in sized if not crosses(plan)), _MOST_RETIMED))
+    return min(map(retimed, plans), key=lambda plan: max(float(np.linalg.norm(misfit(plan))), 1.0), default=NO_BURNS)

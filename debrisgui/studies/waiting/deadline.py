@@ -139,7 +139,7 @@ def checked_deadline(case: Case, commitment: Commitment | None = None) -> Work[D
     usual = event_deadline(first, resolved.case, planned, lead_s, own)
     # With stations, an event is not overdue while a later pass can still carry a safe plan.
     now = max(filter(None, [case.not_before, *known_from(resolved.planned[0], case)]), default=usual)
-    if commitment and (usual >= now or case.spacecraft.stations):
+    if commitment and (usual >= now or case.spacecraft.stations or case.spacecraft.steers_by_drag):
         own = commitment
     burn_from = own.burn_start if own else after(first.tca, -lead_s)
     return Deadline(event_deadline(first, resolved.case, planned, lead_s, own), start, burn_from)

@@ -6,7 +6,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
+from debrisgui.domain.maneuver_settings import THRUSTER_LIMITS
 from debrisgui.domain.settings import SETTINGS
+from debrisgui.domain.spacecraft_settings import ERROR_KEYS
 from debrisgui.domain.types import CHECKING_PROPAGATOR
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.inventing import MAKE_THEM_PASS, Inventing
@@ -24,10 +26,9 @@ _FAR_M = 1000.0  # a pair that comes no nearer is offered a closer pass
 _FOLDS = {  # how the keys of each fold's settings begin
     "Encounter": ("risk.hbr_m",),
     "Spacecraft": (
-        "spacecraft.mass_kg",
-        "spacecraft.radius_m",
-        "spacecraft.thrust_n",
-        "spacecraft.isp_s",
+        *("spacecraft.mass_kg", "spacecraft.radius_m", "spacecraft.thrust_n", "spacecraft.isp_s"),
+        *ERROR_KEYS,
+        *THRUSTER_LIMITS,
         "spacecraft.drag_areas_m2",
     ),
     "Controller": (
@@ -40,6 +41,11 @@ _FOLDS = {  # how the keys of each fold's settings begin
         "uncertainty.fix_",
     ),
 }
+
+
+def _keys_beginning(beginning: str) -> list[str]:
+    """A whole key stands only for itself, since `maneuver.max_burn` also begins `maneuver.max_burns`."""
+    return [beginning] if beginning in SETTINGS else [key for key in SETTINGS if key.startswith(beginning)]
 
 
 class SetupPanel(QWidget):
@@ -105,7 +111,7 @@ class SetupPanel(QWidget):
         self.forms[0].editors[_KEEP].setVisible(case.uncertainty.propagator != CHECKING_PROPAGATOR.name)
 
     def _fold(self, title: str, beginnings: Sequence[str]) -> widgets.Fold:
-        keys = [key for beginning in beginnings for key in SETTINGS if key.startswith(beginning)]
+        keys = [key for beginning in beginnings for key in _keys_beginning(beginning)]
         leading = [self.thruster] if title == "Spacecraft" else []
         self.forms.append(SettingsForm(self._context, keys, is_narrow=True, leading=leading))
         body = widgets.column(self.forms[-1])
