@@ -12,7 +12,7 @@ from debrisgui.assessment.table import assess_one, with_pairs_summed
 from debrisgui.avoidance.near_passes import Bracket, node_brackets
 from debrisgui.avoidance.recorder import Recorder, satellite_tracks
 from debrisgui.avoidance.schedule import closed_times
-from debrisgui.avoidance.setup import RETURN_ORBITS, Run, make_solver, return_opens_s
+from debrisgui.avoidance.setup import MOST_RESTING_S, RETURN_ORBITS, Run, make_solver, return_opens_s
 from debrisgui.common.memo import Memo
 from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.conjunction.approach import Minimum, distance_minima, refine
@@ -24,14 +24,12 @@ from debrisgui.domain.pairs import with_pair_of
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.timing import with_room_s
 from debrisgui.orbits.burns import Burns
-from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.track import Track
 from debrisgui.planning.constraint_points import summed_risk, total_risk
 from debrisgui.planning.convex.orbit_return import Goal, return_burns
 from debrisgui.planning.mpc import MpcStepInput, Step, run_mpc
 from debrisgui.planning.problem import Given, Solver
 
-_MOST_RESTING_S = 7 * DAY_S  # that is added to the time for a return
 _SAMPLED_FROM = 0.1  # of ε: a smaller Pc cannot be wrong by enough to matter
 
 
@@ -184,7 +182,7 @@ def _with_return(run: Run, last: Step, goal: Goal) -> Work[Step]:
     if run.limits.movable(run.mpc.cost):
         span_s += 2 * burns.duration_s.sum()
     if run.limits.has_duty_cycle:  # each burn of a train may have to wait for its own place on the orbit
-        span_s += min(len(burns) * (timing.rest_s + timing.orbit_s) - timing.orbit_s, _MOST_RESTING_S)
+        span_s += min(len(burns) * (timing.rest_s + timing.orbit_s) - timing.orbit_s, MOST_RESTING_S)
     span_s = with_room_s(run.case.maneuver, timing.epoch, begin_s, span_s)
     end_s = run.last_tca_s + timing.return_within_s if goal == "place" else begin_s + span_s
     limits = replace(

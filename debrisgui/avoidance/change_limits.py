@@ -12,8 +12,7 @@ from debrisgui.domain.case import Case
 from debrisgui.domain.maneuvers import LEAST_ARC_S, Burn, BurnChange, burn_arrays
 from debrisgui.domain.timing import usual_lead_s
 from debrisgui.orbits.kepler import period_s
-
-TIMES = "the allowed burn times"
+from debrisgui.planning.limits import TIMES
 
 
 def run_for_changing(case: Case, burn: Burn) -> Run:
@@ -42,6 +41,7 @@ def broken_by_change(run: Run, change: BurnChange) -> list[str]:
     log, epoch, limits = run.case.maneuvers.as_scheduled, run.builder.epoch, run.limits
     rest = log.keeping(lambda _, burn: burn.key != change.original.key).but(changes=run.case.maneuvers.changes)
     others = [burn for burn in rest.fixed_burns if burn.size_m_s]
+    fixed = burn_arrays(others, epoch)
     over_s = return_opens_s(run.mpc.threats_at(math.inf))
     limits = replace(
         limits,
@@ -49,7 +49,8 @@ def broken_by_change(run: Run, change: BurnChange) -> list[str]:
         blackouts_s=(*limits.blackouts_s, (limits.latest_s, over_s)),
         max_burns=None,
         max_total_m_s=math.inf,
-    ).around(burn_arrays(others, epoch))
+        fixed_s=tuple(zip(fixed.start_s.tolist(), fixed.end_s.tolist(), strict=True)),
+    ).around(fixed)
     already = set(limits.broken_by(burn_arrays([change.original], epoch))) - {TIMES if change.kind == "move" else ""}
     broken = [name for name in limits.broken_by(burn_arrays(change.replacement, epoch)) if name not in already]
     is_too_soon = seconds_between(epoch, change.start) < limits.earliest_s

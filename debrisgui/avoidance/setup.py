@@ -48,6 +48,8 @@ _MOST_SHARE_OF_SPEED = 0.12  # more Δv than this is an orbit transfer, not avoi
 _CLEAR_OF_TCA_S = 120.0
 RETURN_ORBITS = 2.0
 """A return to the orbit, or a stop to the drift, may take this long."""
+MOST_RESTING_S = 7 * DAY_S
+"""The rests between its burns may lengthen a return by this much."""
 _FIRST_SLOW_PASSES = 2  # of a co-orbiting pair's close approaches, the solver starts with this many
 # Separate random streams, so that the simulated truth is the same whichever solver or propagator runs.
 _TRUTH, _FIXES, _SOLVER = 1, 2, 3
@@ -143,12 +145,13 @@ def return_opens_s(threats: Sequence[Threat]) -> float:
 def _last_burn_s(resolved: Resolved, threats: Sequence[Threat]) -> float:
     """Return a time by which every burn of a plan ends: a trim, a stop to the drift, or a return.
 
-    A return may take twice as long as the avoidance, and wait a day each for its rests and for the no-burn hours.
+    A return may take twice as long as the avoidance, and wait for its rests and for the no-burn hours to end.
     """
     maneuver, timing, opens_s = resolved.case.maneuver, resolved.timing, return_opens_s(threats)
     span_s = RETURN_ORBITS * timing.orbit_s
     if maneuver.returns or maneuver.max_drift_km or maneuver.altitude_band_km or maneuver.longitude_box_deg:
-        span_s += 2 * (opens_s - timing.start_s) + DAY_S * (bool(maneuver.no_burn) + (timing.rest_s > 0))
+        span_s += 2 * (opens_s - timing.start_s) + DAY_S * bool(maneuver.no_burn)
+        span_s += MOST_RESTING_S * bool(timing.rest_s)
     return opens_s + max(span_s, timing.return_within_s * maneuver.return_to_place)
 
 

@@ -10,7 +10,7 @@ from debrisgui.common.numeric import Array, Mask, norm, unit
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.cost import Cost
 
-_TIMES = "the allowed burn times"
+TIMES = "the allowed burn times"
 
 
 @dataclass(frozen=True)
@@ -209,7 +209,7 @@ class Limits:
         slack_s, slack_m_s = 2e-3 + min(3e-6 / (self.acceleration_m_s2 or math.inf), 1.0), 1e-6 * (step_m_s > 0)
         off_step_m_s = np.abs(sizes_m_s - step_m_s * np.round(sizes_m_s / step_m_s)) if step_m_s else np.zeros(0)
         broken = {
-            _TIMES: not unresting.is_in_time(burns).all(),
+            TIMES: not unresting.is_in_time(burns).all(),
             "the thrust": too_strong.any() or (not self.impulsive and (self._gaps_s(burns) < -slack_s).any()),
             "along-track only": not self.direction and (dv * (1 - self.axes)).any(),
             "prograde only" if self.direction > 0 else "retrograde only": self.direction
@@ -229,7 +229,7 @@ class Limits:
         off_time_s = np.abs(before.start_s[:, None] - np.array(self.fixed_times_s)).min(axis=1, initial=math.inf)
         is_in_time = self.is_in_time(before).all() and not (self.fixed_times_s and (off_time_s > 2e-3).any())
         broken = replace(self, latest_s=max(self.latest_s, burns.end_s.max(initial=0.0))).broken_by(burns)
-        return broken if is_in_time or _TIMES in broken else [_TIMES, *broken]
+        return broken if is_in_time or TIMES in broken else [TIMES, *broken]
 
     @staticmethod
     def _gaps_s(burns: Burns) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from debrisgui.common.numeric import Array, norm, unit
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain import units
-from debrisgui.domain.history import new_burns
+from debrisgui.domain.history import changed_burns, new_burns
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
@@ -18,6 +18,7 @@ from debrisgui.formats.file_names import with_file_names
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.kepler import period_s
 from debrisgui.report import summary
+from debrisgui.report.attitude import in_plans_terms
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report, cut_short
 from debrisgui.report.catalogue_summary import margin_and_drift
 from debrisgui.report.choices import mission_effect
@@ -33,7 +34,8 @@ class Command(NamedTuple):
     """One thing that the satellite must be told to do.
 
     Attributes:
-        action: `avoid` or `return` for a burn, or `attitude` for a span of differential drag.
+        action: `avoid` or `return` for a new burn, or `attitude` for a span of differential drag. A change to a routine
+            burn is to `cancel` that, and to `replace` it by any others.
         burn: Its times and its Δv in RTN axes.
         direction_eme2000: The unit vector along which it thrusts at its midpoint.
         turn_deg: The largest angle between that vector and the thrust, which turns with the RTN axes.
@@ -60,8 +62,13 @@ def _command(action: str, burn: Burn, replay: Replay) -> Command:
 
 def commands(result: Result) -> list[Command]:
     """List a plan's commands in time order. Burns that were fixed beforehand have been commanded already."""
+    listed: list[tuple[str, Burn]] = []
+    costed = {burn.key: burn for burn in result.burns}
+    for change in changed_burns(result):
+        listed += [("cancel", change.original), *(("replace", costed.get(own.key, own)) for own in change.replacement)]
     new = (burn for burn in new_burns([result]) if burn.size_m_s)
-    return [_command(burn.role if burn.area_m2 is None else "attitude", burn, result.replay) for burn in new]
+    listed += [(burn.role if burn.area_m2 is None else "attitude", burn) for burn in new]
+    return [_command(action, burn, result.replay) for action, burn in sorted(listed, key=lambda own: own[1].start)]
 
 
 def reason_not_to_send(result: Result, now: datetime | None) -> str:
@@ -170,7 +177,7 @@ def compose_sheet(result: Result, now: datetime | None = None) -> Report:
     return Report(
         f"Command sheet: {result.satellite.label}",
         f"{craft.mass_kg:,g} kg, {thrust}{made} · debrisgui {result.version}",
-        tuple(_blocks(result, now)),
+        in_plans_terms(result, _blocks(result, now)),
         is_one_page=True,
     )
 

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from debrisgui.avoidance.attempt import Attempt
-from debrisgui.avoidance.change_limits import TIMES, broken_by_change, run_for_changing
+from debrisgui.avoidance.change_limits import broken_by_change, run_for_changing
 from debrisgui.domain.burn_changes import change_words, is_due
 from debrisgui.domain.burn_matching import overlap
 from debrisgui.domain.findings import Finding, finding
+from debrisgui.planning.limits import TIMES
 
 
 def routine_limit_findings(attempt: Attempt) -> Iterator[Finding]:
