@@ -8,8 +8,9 @@ from debrisgui.common.numeric import norm
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain import units
 from debrisgui.domain.attitude import without_burn_words
-from debrisgui.domain.burn_changes import brief_change_words, order_words, price_words
-from debrisgui.domain.history import new_burns, new_delta_v_m_s
+from debrisgui.domain.burn_changes import brief_change_words, change_words, order_words, price_words
+from debrisgui.domain.history import changed_burns, new_burns, new_delta_v_m_s
+from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
 from debrisgui.orbits.constants import DAY_S, MU_M3_S2
@@ -63,8 +64,14 @@ def orbit_sentence(replay: Replay) -> str:
 def mission_effect(result: Result) -> str:
     """Say what a plan's new maneuver takes from the mission: propellant, time, and the satellite's place."""
     new = tuple(burn for burn in new_burns([result]) if burn.size_m_s)
-    if not new:
-        return "This plan has no new maneuver, so it uses no propellant and leaves the orbit as it is."
+    changes = [f"This plan is to {change_words(own)}. That {price_words(own)}." for own in changed_burns(result)]
+    sentences = [*changes, _new_burns_effect(result, new)] if new else changes
+    return (
+        " ".join(sentences) or "This plan has no new maneuver, so it uses no propellant and leaves the orbit as it is."
+    )
+
+
+def _new_burns_effect(result: Result, new: tuple[Burn, ...]) -> str:
     busy_s, end = sum(burn.duration_s for burn in new), max(after(burn.start, burn.duration_s) for burn in new)
     first, last = format_utc(new[0].start, 0), format_utc(end, 0)
     when = f"at {first}" if seconds_between(new[0].start, end) < 60 else f"from {first} to {last}"
