@@ -62,7 +62,10 @@ def every_limit(scenario, need_m_s):
         "max_burn": f"{longest_s:.3f}s",
         "rest": "5min",
         "burn_step_m_s": float(f"{need_m_s / 30:.1g}"),
-        "no_burn": ",".join(f"{minute}min/{minute - 10}min" for minute in range(700, 10, -30)),
+        "no_burn": "09:00/11:00",
+        "sunlit_only": True,
+        "stations": "78.2,15.4,5; -72,2.5,5; 37.9,-75.5,10; -2.9,40.2,5",
+        "commit": "30min",
     }
 
 
