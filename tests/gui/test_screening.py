@@ -56,6 +56,7 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     app.controller.menus.whole_catalogue.trigger()  # off, so that re-screening has something to find
     app.set("risk.epsilon", "0.002")
     app.set("uncertainty.error_model", "table")  # its plans for a whole week take seconds, and add no passes
+    app.document.change_settings({"magnitude_error_percent": 0, "pointing_error_deg": 0})  # errors would add passes
     app.controller.setup.objects.search.set_texts(["", "3", "5"])
     app.plan()
     app.press(app.controller.menus.rescreen)
