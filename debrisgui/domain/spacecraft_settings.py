@@ -11,7 +11,7 @@ THRUSTERS = {"chemical": (20.0, 220.0), "electric": (0.05, 1600.0), "none": (0.0
 _AREAS_M2 = (1e-6, 1e6)
 
 # Their 1σ errors in size (%) and pointing (°), typical of a calibrated thruster under ordinary attitude control.
-THRUSTER_ERRORS = {"chemical": (2.0, 1.0), "electric": (1.0, 0.5)}
+THRUSTER_ERRORS = {"chemical": (3.0, 1.0), "electric": (1.0, 0.5)}
 ERROR_KEYS = ("spacecraft.magnitude_error_percent", "spacecraft.pointing_error_deg")
 STARTING_ERRORS = dict(zip(ERROR_KEYS, THRUSTER_ERRORS["chemical"], strict=True))
 """What a new scenario in the window, or a new profile, starts with. An exact plan has no margin for a short burn."""

@@ -27,7 +27,7 @@ def cdm(tmp_path):
 @pytest.mark.parametrize("add", [False, True])
 def test_files_start_with_errors_only_in_the_window_and_a_project_keeps_what_it_had(cdm, tmp_path, add):
     window, script = opened(Document(), cdm, add), opened(Application(), cdm, add)
-    assert (errors(window), errors(script)) == ((2, 1), (0, 0))
+    assert (errors(window), errors(script)) == ((3, 1), (0, 0))
     for application in (window, script):
         save_project(application.project(), saved := tmp_path / "saved.debris")
         for other in (Document(), Application()):

@@ -23,6 +23,6 @@ def test_a_new_encounter_and_a_new_profile_have_errors_and_the_limits_are_set_wi
         editor.editingFinished.emit()
     app.click(dialog(app).buttons.button(QDialogButtonBox.StandardButton.Save))
     app.settle()
-    assert box.scenario(-20).spacecraft.magnitude_error_percent == 2
+    assert box.scenario(-20).spacecraft.magnitude_error_percent == 3
     result = app.plan()
     assert result.status == "safe" and len(result.burns) > 1 and not faults(result, "any", 0.2, 0.2, 0.002)

@@ -205,5 +205,4 @@ def test_with_the_starting_errors_a_plan_states_its_margin_for_a_short_burn_and_
     assert planned("cdm").margin.smaller.amount == 0 and status_when_short(planned("cdm"), 0.005) == "infeasible"
     result = planned("cdm", **STARTING_ERRORS)
     stated = result.margin.smaller.amount
-    assert stated > 0.015 and status_when_short(result, stated) == "safe"
-    assert (status_when_short(result, 0.03) == "safe") == (stated >= 0.03)
+    assert stated > 0.03 and status_when_short(result, stated) == status_when_short(result, 0.03) == "safe"
