@@ -24,11 +24,11 @@ from debrisgui.assessment.screening import Screening
 from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.common.progress import Progress, finish
 from debrisgui.conjunction.model import Conjunction, SpaceObject
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.evaluation import CheckResult
 from debrisgui.domain.figures import Assessment, Outcome
 from debrisgui.domain.findings import Finding
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.result import Result
 from debrisgui.domain.runs import Run
 from debrisgui.domain.scenario import Scenario

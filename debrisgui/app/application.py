@@ -33,6 +33,7 @@ from debrisgui.common.progress import Work, as_work, then
 from debrisgui.common.times import next_minute, system_clock
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
+from debrisgui.domain.burn import Burn, distinct_burns
 from debrisgui.domain.case import Case
 from debrisgui.domain.case_building import build_case
 from debrisgui.domain.catalogue_use import has_other_objects
@@ -48,7 +49,7 @@ from debrisgui.domain.identity.renaming import Renaming
 from debrisgui.domain.known_maneuvers import known_log, lacking_burns
 from debrisgui.domain.library import Library
 from debrisgui.domain.maneuver_settings import THRUSTER_LIMITS
-from debrisgui.domain.maneuvers import Burn, Maneuver, ManeuverLog, distinct_burns
+from debrisgui.domain.maneuvers import Maneuver, ManeuverLog
 from debrisgui.domain.plan import CatalogueCheck, Plan
 from debrisgui.domain.profile import PROFILE_KEYS
 from debrisgui.domain.replanning import Answers, carry_on

@@ -9,12 +9,13 @@ from pathlib import Path
 from debrisgui.app.state import OpenState
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
+from debrisgui.domain.burn import distinct_burns
 from debrisgui.domain.burn_changes import change_words
 from debrisgui.domain.events import Passes
 from debrisgui.domain.gaps import gaps_of_kind
 from debrisgui.domain.history import latest_data, plans_for
 from debrisgui.domain.known_maneuvers import known_log
-from debrisgui.domain.maneuvers import Maneuver, distinct_burns, is_tracked_since
+from debrisgui.domain.maneuvers import Maneuver, is_tracked_since
 from debrisgui.domain.result import Result
 from debrisgui.domain.routine_burns import dropped_burns
 from debrisgui.domain.workspace import Workspace

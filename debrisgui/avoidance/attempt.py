@@ -17,9 +17,9 @@ from debrisgui.common.memo import Memo
 from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.conjunction.approach import Minimum, distance_minima, refine
 from debrisgui.domain import units
+from debrisgui.domain.burn import burn_arrays
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.levels import danger
-from debrisgui.domain.maneuvers import burn_arrays
 from debrisgui.domain.pairs import with_pair_of
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.timing import with_room_s

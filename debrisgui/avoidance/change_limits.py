@@ -7,9 +7,10 @@ from datetime import timedelta
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.avoidance.setup import Run, prepare, return_opens_s
 from debrisgui.common.times import seconds_between
+from debrisgui.domain.burn import Burn, BurnChange, burn_arrays
 from debrisgui.domain.burn_matching import overlap
 from debrisgui.domain.case import Case
-from debrisgui.domain.maneuvers import LEAST_ARC_S, Burn, BurnChange, burn_arrays
+from debrisgui.domain.maneuvers import LEAST_ARC_S
 from debrisgui.domain.timing import usual_lead_s
 from debrisgui.orbits.kepler import period_s
 from debrisgui.planning.limits import TIMES

@@ -12,7 +12,7 @@ from debrisgui.common.numeric import Array
 from debrisgui.common.progress import Work
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after, seconds_between
-from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.spacecraft_settings import SpacecraftSettings
 from debrisgui.orbits.dynamics import Dynamics, true_pole
 from debrisgui.orbits.ephemeris.arcs import Arcs

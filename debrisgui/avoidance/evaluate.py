@@ -19,12 +19,12 @@ from debrisgui.avoidance.trial import Trial
 from debrisgui.common.errors import OutOfOrbitError
 from debrisgui.common.executors import for_kernels
 from debrisgui.common.progress import Progress, Work
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.case import Case
 from debrisgui.domain.evaluation import Evaluation, check_result
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import finding
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import Burn
 
 
 def _spacecraft_limits(attempt: Attempt) -> CheckReport:

@@ -5,8 +5,9 @@ from datetime import datetime
 
 from debrisgui.common.times import after
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.burn import Burn, net_burns
 from debrisgui.domain.burn_matching import overlap
-from debrisgui.domain.maneuvers import Burn, ManeuverLog, net_burns
+from debrisgui.domain.maneuvers import ManeuverLog
 from debrisgui.domain.timing import LONGEST_RUN_S
 
 

@@ -9,7 +9,7 @@ from debrisgui.avoidance.attempt import Attempt
 from debrisgui.avoidance.corridors import drift_m
 from debrisgui.common.numeric import Array, apply, norm, transposed
 from debrisgui.common.times import after
-from debrisgui.domain.maneuvers import burn_arrays
+from debrisgui.domain.burn import burn_arrays
 from debrisgui.domain.plan import Drift
 from debrisgui.domain.replay import Replay
 from debrisgui.orbits.atmosphere import BANDS

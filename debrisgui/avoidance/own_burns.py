@@ -8,8 +8,8 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.record import Vector3
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain import typed
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.case import Case
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.settings import Settings
 from debrisgui.domain.timing import LONGEST_RUN_S
 from debrisgui.orbits.constants import DAY_S

@@ -13,8 +13,8 @@ from debrisgui.avoidance.timeline import timeline_spans
 from debrisgui.common.numeric import Array, apply, transposed
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.figures import Geometry
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.replay import ControlStep, Encounter, EncounterSnapshot, PositionSpreads, Replay, SlowPass
 from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.orbits.burns import NO_BURNS, Burns

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from debrisgui.assessment.encounter_builder import vehicle_at
 from debrisgui.assessment.input_checks import check_inputs
-from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.plan import Plan
 from debrisgui.domain.settings import Settings
 from debrisgui.orbits.ephemeris.table import OrbitState, Thrust

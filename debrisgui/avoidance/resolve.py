@@ -19,6 +19,7 @@ from debrisgui.common.times import after, format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.attitude import ignored_limits
+from debrisgui.domain.burn import Burn, burn_arrays, burn_name, net_burns
 from debrisgui.domain.case import Case
 from debrisgui.domain.data_quality import too_uncertain
 from debrisgui.domain.events import events, is_later, satellite_of
@@ -26,7 +27,7 @@ from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, blockers, finding
 from debrisgui.domain.governing import RatedCdm, governing_index, outranked_cdms, replaced_cdms, with_inherited_radii
 from debrisgui.domain.levels import danger
-from debrisgui.domain.maneuvers import Burn, ManeuverLog, burn_arrays, burn_name, net_burns
+from debrisgui.domain.maneuvers import ManeuverLog
 from debrisgui.domain.timing import Timing, epoch_of, resolve_timing
 from debrisgui.domain.wording import Severity
 from debrisgui.orbits.dynamics import Dynamics, true_pole

@@ -21,12 +21,13 @@ from debrisgui.common.numeric import Array
 from debrisgui.common.progress import Progress, Work
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after, seconds_between
+from debrisgui.domain.burn import Burn, BurnChange, ChangeKind, burn_arrays
 from debrisgui.domain.burn_changes import change_words, price_words
 from debrisgui.domain.case import Case
 from debrisgui.domain.findings import blockers
 from debrisgui.domain.history import new_burns
 from debrisgui.domain.known_maneuvers import TIME_TO_RECORD
-from debrisgui.domain.maneuvers import Burn, BurnChange, ChangeKind, Maneuver, burn_arrays, on_source, state_digest
+from debrisgui.domain.maneuvers import Maneuver, on_source, state_digest
 from debrisgui.domain.plan import Plan
 from debrisgui.planning.constraint_points import total_risk
 

@@ -6,8 +6,8 @@ from functools import partial
 from typing import NamedTuple
 
 from debrisgui.avoidance.resolve import Resolved
+from debrisgui.domain.burn import burn_arrays
 from debrisgui.domain.commit import usable_uplinks
-from debrisgui.domain.maneuvers import burn_arrays
 from debrisgui.domain.plan import Uplink
 from debrisgui.domain.timing import LONGEST_RUN_S, Timing, daily_windows_s
 from debrisgui.domain.visibility import Spans, shadows_s

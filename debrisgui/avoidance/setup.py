@@ -20,10 +20,11 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array, norm
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
+from debrisgui.domain.burn import Burn, burn_arrays, distinct_burns
 from debrisgui.domain.case import Case
 from debrisgui.domain.findings import Finding, blockers
 from debrisgui.domain.levels import danger
-from debrisgui.domain.maneuvers import Burn, Maneuver, burn_arrays, distinct_burns
+from debrisgui.domain.maneuvers import Maneuver
 from debrisgui.domain.timing import check_span
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.constants import DAY_S

@@ -5,8 +5,8 @@ from datetime import datetime
 
 from debrisgui.avoidance.setup import Run
 from debrisgui.common.times import after
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.commit import carrying, command_start, commit_time
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.plan import Uplink
 from debrisgui.domain.replay import SpanKind, TimelineSpan
 

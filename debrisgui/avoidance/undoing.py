@@ -15,9 +15,9 @@ from debrisgui.common.numeric import Array, norm
 from debrisgui.common.times import after, seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.plane import plane_form
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.coordination import MOST_UNDOING_M_S, UndoingBurn
 from debrisgui.domain.figures import Assessment, Geometry
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.settings import Settings
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.dynamics import Dynamics, true_pole

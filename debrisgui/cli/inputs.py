@@ -16,9 +16,9 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.executors import open_executor
 from debrisgui.common.progress import finish
 from debrisgui.domain import typed, units
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.case import Case
 from debrisgui.domain.identity.answers import matching_files
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.replanning import NOT_FLOWN, Answer
 from debrisgui.domain.search import Search
 from debrisgui.domain.typed_routine import DATE_OR_WHEN

@@ -15,7 +15,7 @@ from debrisgui.domain.levels import urgency
 from debrisgui.domain.recommendation import Recommendation
 from debrisgui.domain.recommending import recommend
 from debrisgui.domain.result import Result
-from debrisgui.report import catalogue_summary, choices, coordination, summary, waiting
+from debrisgui.report import catalogue_summary, check_tables, choices, coordination, summary, waiting
 from debrisgui.report.summary import Table, Verdict
 
 
@@ -100,12 +100,12 @@ def plan_text(result: Result) -> str:
     if result.not_covered:
         parts.append(table_text(summary.not_covered_table(result)))
     if result.verification:
-        parts.append(f"{table_text(summary.trial_table(result))}\n{summary.nonlinear_after(result)}")
+        parts.append(f"{table_text(check_tables.trial_table(result))}\n{check_tables.nonlinear_after(result)}")
     if result.rescreening:
-        parts.append(summary.rescreening_sentence(result.rescreening))
+        parts.append(check_tables.rescreening_sentence(result.rescreening))
     if result.rescreening and result.rescreening.outcomes:
-        parts.append(table_text(summary.rescreening_table(result)))
+        parts.append(table_text(check_tables.rescreening_table(result)))
     if result.prices:
-        parts.append(table_text(summary.price_table(result)))
+        parts.append(table_text(check_tables.price_table(result)))
     text = "\n\n".join(parts) + notes_text("Notes", result.warnings) + notes_text("Assumptions", result.assumptions)
     return summary.in_plans_words(result, text)

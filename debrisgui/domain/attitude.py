@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Sequence
 from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.maneuver_settings import THRUSTER_LIMITS, ManeuverSettings
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.settings import SETTINGS, Settings
 from debrisgui.orbits.constants import DAY_S
 

@@ -5,9 +5,10 @@ from datetime import datetime
 
 from debrisgui.common.times import format_utc, seconds_between
 from debrisgui.domain import units
+from debrisgui.domain.burn import Burn, BurnChange
 from debrisgui.domain.burn_matching import is_same, is_version_of, overlap
 from debrisgui.domain.gaps import Gap, gap
-from debrisgui.domain.maneuvers import Burn, BurnChange, Maneuver, ManeuverLog
+from debrisgui.domain.maneuvers import Maneuver, ManeuverLog
 from debrisgui.domain.typed_routine import TYPED
 
 

@@ -3,8 +3,8 @@
 import math
 
 from debrisgui.common.times import format_utc, seconds_between
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.gaps import Gap, gap
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.orbits.ephemeris.table import SAME_BURN_S, SAME_DELTA_V_SHARE
 
 _MOVED_MANEUVER_S = 1800.0

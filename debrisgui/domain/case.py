@@ -8,9 +8,10 @@ from pydantic import Field, SkipValidation
 
 from debrisgui.common.record import Record, Utc, digest_of
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.gaps import Gap
-from debrisgui.domain.maneuvers import COUNTED, Burn, BurnSchedule, Maneuver, ManeuverLog
+from debrisgui.domain.maneuvers import COUNTED, BurnSchedule, Maneuver, ManeuverLog
 from debrisgui.domain.search import Search
 from debrisgui.domain.settings import OTHER_PROFILE_FIELDS, SETTING_GROUPS, Settings
 

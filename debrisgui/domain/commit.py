@@ -10,8 +10,8 @@ from typing import NamedTuple
 from debrisgui.common.times import after, from_unix, seconds_between
 from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, Conjunction
 from debrisgui.domain.attitude import timed_maneuver
+from debrisgui.domain.burn import Burn, BurnChange
 from debrisgui.domain.maneuver_settings import ManeuverSettings
-from debrisgui.domain.maneuvers import Burn, BurnChange
 from debrisgui.domain.plan import PlanFigures, Uplink
 from debrisgui.domain.settings import Settings
 from debrisgui.domain.timing import LONGEST_RUN_S, burn_window_lead_s

@@ -3,8 +3,8 @@
 from typing import Literal
 
 from debrisgui.common.record import Record, Utc
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.evaluation import Status
-from debrisgui.domain.maneuvers import Burn
 
 OTHER_OPERATOR = "its operator"
 """The source of a burn that the other object's operator has announced, and the user has typed."""

@@ -10,8 +10,9 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from debrisgui.common.errors import InputError
 from debrisgui.common.times import format_utc
 from debrisgui.domain import typed, units
+from debrisgui.domain.burn import Burn, BurnChange
 from debrisgui.domain.burn_changes import change_words
-from debrisgui.domain.maneuvers import Burn, BurnChange, BurnInMessage
+from debrisgui.domain.maneuvers import BurnInMessage
 from debrisgui.domain.setting_fields import Duration, Window, checked_duration
 from debrisgui.uncertainty.element_errors.model import ErrorModel
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.attitude import fired
+from debrisgui.domain.burn import Burn, BurnChange, distinct_burns
 from debrisgui.domain.burn_changes import stand_in
 from debrisgui.domain.events import Passes, satellite_of
-from debrisgui.domain.maneuvers import COUNTED, Burn, BurnChange, Maneuver, ManeuverLog, distinct_burns, tracked_until
+from debrisgui.domain.maneuvers import COUNTED, Maneuver, ManeuverLog, tracked_until
 from debrisgui.domain.plan import PlanFigures
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import RECORD_KEYS, Scenario, case_of, log_of

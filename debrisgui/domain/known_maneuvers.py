@@ -7,6 +7,7 @@ from functools import partial
 from debrisgui.common.times import after
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.attitude import timed_maneuver
+from debrisgui.domain.burn import Burn, distinct_burns
 from debrisgui.domain.burn_changes import change_gap, is_due, merged_changes, with_changes
 from debrisgui.domain.burn_matching import burn_gap
 from debrisgui.domain.case import Case
@@ -17,11 +18,9 @@ from debrisgui.domain.history import latest_data, new_burns, plans_for
 from debrisgui.domain.maneuvers import (
     COUNTED,
     INBOX,
-    Burn,
     BurnSchedule,
     Maneuver,
     ManeuverLog,
-    distinct_burns,
     held_by,
     is_tracked_since,
     possibly_lacking,

@@ -6,7 +6,8 @@ from pydantic import AfterValidator, field_validator
 
 from debrisgui.common.errors import InputError
 from debrisgui.common.record import Record, Utc
-from debrisgui.domain.maneuvers import Burn, BurnChange, BurnInMessage
+from debrisgui.domain.burn import Burn, BurnChange
+from debrisgui.domain.maneuvers import BurnInMessage
 from debrisgui.domain.setting_fields import Duration, Window, form_field
 from debrisgui.domain.typed import duration_s
 from debrisgui.domain.typed_routine import checked_routine

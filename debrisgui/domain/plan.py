@@ -6,11 +6,12 @@ from debrisgui.common.record import PackedArray, Record, Utc, Vector3
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.conjunction.volume import Volume
 from debrisgui.domain.attitude import fired
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.case import Case
 from debrisgui.domain.coordination import Coordination
 from debrisgui.domain.evaluation import CheckResult, Evaluation
 from debrisgui.domain.figures import Assessment, NonlinearPc, Outcome
-from debrisgui.domain.maneuvers import Burn, ManeuverLog
+from debrisgui.domain.maneuvers import ManeuverLog
 from debrisgui.domain.replay import Replay
 
 

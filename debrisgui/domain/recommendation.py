@@ -8,6 +8,7 @@ from debrisgui.common.times import after, seconds_between
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
 from debrisgui.domain.attitude import is_by_attitude, spans_words
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.cadence import last_expected_lead_s
 from debrisgui.domain.case import Case
 from debrisgui.domain.commit import Commitment, event_deadline
@@ -18,7 +19,6 @@ from debrisgui.domain.events import is_later, same_pass, source_of
 from debrisgui.domain.figures import Assessment, Outcome
 from debrisgui.domain.findings import caution_texts
 from debrisgui.domain.maneuverability import is_own, needs_coordination
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.setting_words import choice_words
 from debrisgui.uncertainty.element_errors.traits import is_passive_name
 

@@ -6,6 +6,7 @@ from typing import NamedTuple, get_args
 
 from debrisgui.domain import units
 from debrisgui.domain.attitude import is_by_attitude, without_burn_words
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.case import Case
 from debrisgui.domain.change_orders import with_changes_ordered
 from debrisgui.domain.commit import Commitment
@@ -14,7 +15,6 @@ from debrisgui.domain.events import Passes
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import caution_texts
 from debrisgui.domain.gaps import Gap, gaps_of_kind
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.plan import CatalogueCheck
 from debrisgui.domain.recommendation import Action, Adviser, Recommendation
 

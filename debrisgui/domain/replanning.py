@@ -6,18 +6,10 @@ from typing import Final, Literal
 
 from debrisgui.common.errors import InputError
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.burn import Burn, burn_name, distinct_burns
 from debrisgui.domain.case import Case
 from debrisgui.domain.history import in_force, new_burns
-from debrisgui.domain.maneuvers import (
-    Burn,
-    BurnInMessage,
-    Maneuver,
-    ManeuverLog,
-    ManeuverState,
-    burn_name,
-    distinct_burns,
-    statement,
-)
+from debrisgui.domain.maneuvers import BurnInMessage, Maneuver, ManeuverLog, ManeuverState, statement
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario, log_of
 

@@ -6,8 +6,8 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from debrisgui.common.record import PackedArray, Record, Utc
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.figures import Geometry
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.orbits.track import Track
 
 

@@ -7,17 +7,11 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from debrisgui.common.record import as_tuples
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.burn_matching import burn_gap, is_same, is_version_of, overlap
 from debrisgui.domain.gaps import Gap
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import (
-    COUNTED,
-    LEAST_ARC_S,
-    Burn,
-    BurnSchedule,
-    Maneuver,
-    ManeuverLog,
-)
+from debrisgui.domain.maneuvers import COUNTED, LEAST_ARC_S, BurnSchedule, Maneuver, ManeuverLog
 from debrisgui.orbits.ephemeris.parts import ONE_RUN
 from debrisgui.orbits.ephemeris.sources import source_date
 from debrisgui.orbits.ephemeris.table import Ephemeris, Thrust

@@ -12,8 +12,8 @@ from debrisgui.common.numeric import Array
 from debrisgui.common.times import parse_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.attitude import timed_maneuver
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.maneuver_settings import ManeuverSettings
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.settings import Settings
 from debrisgui.domain.typed import daily_hours_s, duration_s, is_date
 from debrisgui.orbits.constants import DAY_S

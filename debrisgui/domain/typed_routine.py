@@ -11,9 +11,10 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import typed
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.burn_matching import burn_gap, is_same, is_version_of, overlap
 from debrisgui.domain.gaps import Gap
-from debrisgui.domain.maneuvers import COUNTED, Burn, Maneuver, ManeuverLog, tracked_until
+from debrisgui.domain.maneuvers import COUNTED, Maneuver, ManeuverLog, tracked_until
 
 TYPED = "Your list of routine burns"
 """The source of a typed maneuver."""

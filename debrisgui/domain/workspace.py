@@ -10,6 +10,7 @@ from pydantic import Field
 
 from debrisgui.common.record import Record, shared_fields
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.burn import distinct_burns
 from debrisgui.domain.case import CatalogueUse, ProfileUse, TargetScreening
 from debrisgui.domain.catalogue_use import upgraded
 from debrisgui.domain.coordination import OTHER_OPERATOR
@@ -17,7 +18,7 @@ from debrisgui.domain.events import satellite_of
 from debrisgui.domain.gaps import INBOX_GAPS, Gap, gaps_except, gaps_of, gaps_of_kind
 from debrisgui.domain.history import merged_log, saved_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import ManeuverLog, distinct_burns
+from debrisgui.domain.maneuvers import ManeuverLog
 from debrisgui.domain.profile import PROFILE_KEYS, Profile, profile_settings, with_other_profiles
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario, case_of, log_of, without_record

@@ -15,6 +15,7 @@ from debrisgui.avoidance.plan_record import FOR_ANALYSIS
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain.attitude import fired, spans_of
+from debrisgui.domain.burn import Burn, BurnChange
 from debrisgui.domain.burn_changes import order_words
 from debrisgui.domain.case import Case
 from debrisgui.domain.coordination import Coordination
@@ -22,7 +23,6 @@ from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.figures import Assessment, Outcome, Risks
 from debrisgui.domain.findings import Finding, caution_texts, note_texts, ranked
 from debrisgui.domain.history import new_delta_v_m_s
-from debrisgui.domain.maneuvers import Burn, BurnChange
 from debrisgui.domain.plan import CatalogueCheck, Uplink, Verification
 from debrisgui.domain.recommending import recommend
 from debrisgui.domain.result import Result

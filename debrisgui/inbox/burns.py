@@ -6,11 +6,8 @@ from typing import NamedTuple
 from debrisgui.common.numeric import norm
 from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.burn import Burn, distinct_burns
 from debrisgui.domain.history import commands_of, counted_on
-from debrisgui.domain.maneuvers import (
-    Burn,
-    distinct_burns,
-)
 from debrisgui.domain.result import Result
 from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import View

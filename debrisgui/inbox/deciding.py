@@ -5,11 +5,11 @@ from datetime import timedelta
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import finish
 from debrisgui.common.times import format_utc
+from debrisgui.domain.burn import distinct_burns
 from debrisgui.domain.events import same_pass
 from debrisgui.domain.history import commands_of, counted_on
 from debrisgui.domain.known_maneuvers import TIME_TO_RECORD
 from debrisgui.domain.levels import URGENCY
-from debrisgui.domain.maneuvers import distinct_burns
 from debrisgui.domain.result import Result
 from debrisgui.inbox.burns import decided_burns, due_burn
 from debrisgui.inbox.checks import pcs_with_burns

@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.burn import Burn, distinct_burns
 from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.history import commands_of, latest_data
-from debrisgui.domain.maneuvers import Burn, distinct_burns
 from debrisgui.domain.routine_burns import SCREENED_WITHIN
 from debrisgui.inbox.burns import decided_burns, is_on_same_orbit
 from debrisgui.inbox.store.decisions import WITH_LATER_PLAN, Decision, KeptPlan, plan_of

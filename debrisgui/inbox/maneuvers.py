@@ -4,12 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.burn import Burn, BurnChange
 from debrisgui.domain.burn_changes import stand_in
 from debrisgui.domain.history import changed_burns, new_burns
 from debrisgui.domain.maneuvers import (
     INBOX,
-    Burn,
-    BurnChange,
     BurnInMessage,
     Maneuver,
     ManeuverLog,

@@ -6,21 +6,12 @@ from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime
 from functools import lru_cache
 
+from debrisgui.domain.burn import Burn, BurnChange, burn_name, distinct_burns
 from debrisgui.domain.burn_changes import stand_in
 from debrisgui.domain.coordination import OTHER_OPERATOR
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.history import changed_burns, new_burns
-from debrisgui.domain.maneuvers import (
-    INBOX,
-    Burn,
-    BurnChange,
-    BurnSchedule,
-    Maneuver,
-    ManeuverLog,
-    burn_name,
-    distinct_burns,
-    is_tracked_since,
-)
+from debrisgui.domain.maneuvers import INBOX, BurnSchedule, Maneuver, ManeuverLog, is_tracked_since
 from debrisgui.domain.routine_burns import dropped_burns, in_date_order, with_routine_burns
 from debrisgui.domain.scenario import log_of
 from debrisgui.inbox.lost_burns import no_longer_decided

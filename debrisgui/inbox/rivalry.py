@@ -6,8 +6,8 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 from debrisgui.common.times import seconds_between
+from debrisgui.domain.burn import Burn, distinct_burns
 from debrisgui.domain.history import commands_of
-from debrisgui.domain.maneuvers import Burn, distinct_burns
 from debrisgui.inbox.burns import decided_burns
 from debrisgui.inbox.store.decisions import (
     WITH_LATER_PLAN,

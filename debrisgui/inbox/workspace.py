@@ -6,6 +6,7 @@ from datetime import timedelta
 from debrisgui.assessment.selection import Selection
 from debrisgui.common.times import format_utc, next_minute
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.burn import distinct_burns
 from debrisgui.domain.burn_matching import burn_gap
 from debrisgui.domain.case import Case
 from debrisgui.domain.case_building import build_case
@@ -13,7 +14,6 @@ from debrisgui.domain.gaps import Gap, gap, gaps_of
 from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.known_maneuvers import TIME_TO_RECORD
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import distinct_burns
 from debrisgui.domain.settings import Settings
 from debrisgui.domain.wording import Severity
 from debrisgui.domain.workspace import InboxData, Request, Workspace

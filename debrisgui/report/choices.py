@@ -8,9 +8,9 @@ from debrisgui.common.numeric import norm
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain import units
 from debrisgui.domain.attitude import without_burn_words
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.burn_changes import brief_change_words, change_words, order_words, price_words
 from debrisgui.domain.history import changed_burns, new_burns, new_delta_v_m_s
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
 from debrisgui.orbits.constants import DAY_S, MU_M3_S2

@@ -10,8 +10,8 @@ import numpy as np
 from debrisgui.common.numeric import Array, norm, unit
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain import units
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.history import changed_burns, new_burns
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
 from debrisgui.formats.file_names import with_file_names

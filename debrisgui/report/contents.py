@@ -9,7 +9,7 @@ from debrisgui.domain.result import Result
 from debrisgui.domain.runs import ticked
 from debrisgui.formats.file_names import with_file_names
 from debrisgui.formats.project.file import Project
-from debrisgui.report import catalogue_summary, choices, summary
+from debrisgui.report import catalogue_summary, check_tables, choices, summary
 from debrisgui.report.attitude import in_plans_terms
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report, Snapshot
 from debrisgui.report.charts.chart import Chart
@@ -160,18 +160,18 @@ def _blocks(
     yield from (chart for index, chart in enumerate(result_charts(result)) if index != riskiest)
     yield Heading("Verification")
     if result.verification:
-        yield summary.trial_table(result)
+        yield check_tables.trial_table(result)
     yield Paragraph(
-        summary.nonlinear_after(result) if result.verification else "This plan has not been verified by sampling."
+        check_tables.nonlinear_after(result) if result.verification else "This plan has not been verified by sampling."
     )
     if result.prices:
         yield Heading("The price of robustness")
-        yield summary.price_table(result)
+        yield check_tables.price_table(result)
     if result.rescreening:
         yield Heading("Re-screening")
-        yield Paragraph(summary.rescreening_sentence(result.rescreening))
+        yield Paragraph(check_tables.rescreening_sentence(result.rescreening))
         if result.rescreening.outcomes:
-            yield summary.rescreening_table(result)
+            yield check_tables.rescreening_table(result)
     if len(project.runs) > 1:
         assert project.result
         yield from (Heading("Runs"), Paragraph(CAVEAT), runs_table(project.runs, project.result))

@@ -5,11 +5,11 @@ from datetime import datetime
 
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.coordination import MOST_UNDOING_M_S, OTHER_OPERATOR, Coordination, Reason, SidePrice, UndoingBurn
 from debrisgui.domain.figures import Outcome
 from debrisgui.domain.history import new_burns
 from debrisgui.domain.maneuverability import is_own
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.result import Result
 from debrisgui.report.blocks import Block, Heading, Paragraph
 

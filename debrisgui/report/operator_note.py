@@ -5,10 +5,10 @@ from functools import partial
 
 from debrisgui.common.times import format_utc
 from debrisgui.domain import units
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.coordination import Coordination
 from debrisgui.domain.figures import Outcome
 from debrisgui.domain.maneuverability import has_other_operator, why_maneuverable
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.result import Result
 from debrisgui.formats.atomic import file_stem
 from debrisgui.report.coordination import minute, must_not_sentences, other_object, outcomes_with, price_words

@@ -9,8 +9,8 @@ from debrisgui.avoidance.routine_changes import RoutineChanges, own_changes
 from debrisgui.avoidance.setup import SolverOverrides
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work, as_part, stage
+from debrisgui.domain.burn import BurnChange, ChangeKind
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import BurnChange, ChangeKind
 from debrisgui.domain.recommendation import option_title
 from debrisgui.domain.result import Result, plan_of_result, result_of
 from debrisgui.domain.scenario import case_of

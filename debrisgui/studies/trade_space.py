@@ -17,8 +17,8 @@ from debrisgui.common.numeric import Array
 from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.common.record import PackedArray, Record, Utc
 from debrisgui.common.times import after
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.case import Case
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.scenario import Scenario, scenario_of
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.limits import Limits

@@ -8,7 +8,7 @@ import pytest
 from debrisgui.analysis import Scenario, finish, plan
 from debrisgui.avoidance.planner import preview
 from debrisgui.domain import units
-from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.scenario import case_of
 from debrisgui.formats import Project, load_project, save_project
 from debrisgui.gui.model.banner import banner

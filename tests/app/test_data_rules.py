@@ -5,7 +5,8 @@ import pytest
 from debrisgui.analysis import Scenario, assess, finish, plan
 from debrisgui.app.application import Application
 from debrisgui.assessment.table import assess_table
-from debrisgui.domain.maneuvers import Burn, Maneuver, ManeuverLog
+from debrisgui.domain.burn import Burn
+from debrisgui.domain.maneuvers import Maneuver, ManeuverLog
 from debrisgui.domain.search import Search
 from debrisgui.domain.settings import Settings
 from tests import made

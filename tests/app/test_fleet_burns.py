@@ -9,9 +9,10 @@ from debrisgui.analysis import InputError, finish
 from debrisgui.app.application import Application
 from debrisgui.avoidance.planner import optimize
 from debrisgui.common.times import parse_utc
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.findings import finding, ranked
 from debrisgui.domain.history import new_burns
-from debrisgui.domain.maneuvers import Burn, Maneuver, ManeuverLog
+from debrisgui.domain.maneuvers import Maneuver, ManeuverLog
 from debrisgui.formats.project.file import Project, save_project
 from debrisgui.inbox.deciding import decide
 from debrisgui.inbox.store.database import open_inbox

@@ -10,8 +10,9 @@ from debrisgui import analysis
 from debrisgui.app.application import Application
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import finish
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.history import changed_burns, new_burns
-from debrisgui.domain.maneuvers import Burn, BurnSchedule, ManeuverLog
+from debrisgui.domain.maneuvers import BurnSchedule, ManeuverLog
 from debrisgui.domain.routine_burns import with_routine_burns
 from debrisgui.domain.settings import Settings
 from debrisgui.formats import read_files

@@ -47,7 +47,7 @@ def test_a_profile_and_the_users_own_thruster_come_before_the_starting_errors(cd
 def test_a_new_profile_starts_with_errors_and_an_existing_one_is_left_as_it_is(cli, tmp_path):
     box = Box(tmp_path)
     box.profile("1", mass_kg=300)
-    for satellite, percent in (("1", 0), ("7", 2)):
+    for satellite, percent in (("1", 0), ("7", 3)):
         shown = cli("inbox", "profile", satellite, "--set", "max_burn=10min", "--json", "--inbox", box.path)[1]
         settings = shown["profiles"][0]["settings"]
         assert (settings["spacecraft.magnitude_error_percent"], settings["maneuver.max_burn"]) == (percent, "10min")

@@ -11,9 +11,9 @@ from debrisgui.app.exporting import export_file, plan_export
 from debrisgui.app.inbox_tasks import in_view
 from debrisgui.avoidance.checks import data_checks
 from debrisgui.common.errors import InputError
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.evaluation import CHECK_NAMES
 from debrisgui.domain.findings import finding
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.plan import Margin, Tolerance
 from debrisgui.domain.scenario import case_of
 from debrisgui.formats import read_files

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QApplication, QToolTip
 
 from debrisgui.analysis import Scenario
 from debrisgui.avoidance.planner import preview
-from debrisgui.domain.maneuvers import Burn, Maneuver
+from debrisgui.domain.burn import Burn
+from debrisgui.domain.maneuvers import Maneuver
 from debrisgui.domain.scenario import case_of
 from debrisgui.formats import save_project
 from debrisgui.gui.panels.verdict.result_panel import ResultPanel

@@ -17,7 +17,7 @@ from debrisgui.avoidance.setup import prepare
 from debrisgui.common.errors import InputError
 from debrisgui.common.record import as_tuples
 from debrisgui.conjunction.searched import nearest_pass
-from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.scenario import case_of
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.mean_orbit import mean_orbit

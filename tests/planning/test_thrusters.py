@@ -7,7 +7,7 @@ from scipy.optimize import LinearConstraint, milp
 from debrisgui.analysis import Burn, InputError, Scenario, finish
 from debrisgui.avoidance.optimize import Options, solve
 from debrisgui.avoidance.own_burns import typed_burn
-from debrisgui.domain.maneuvers import burn_arrays
+from debrisgui.domain.burn import burn_arrays
 from debrisgui.domain.scenario import case_of
 from debrisgui.domain.spacecraft_settings import STARTING_ERRORS
 from debrisgui.formats.results_json import plan_json

@@ -6,7 +6,7 @@ from debrisgui.analysis import Library, finish
 from debrisgui.avoidance.catalogue.intervals import executable
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.avoidance.setup import prepare
-from debrisgui.domain.maneuvers import burn_arrays
+from debrisgui.domain.burn import burn_arrays
 from debrisgui.domain.scenario import case_of
 from tests.analysis.test_drag import cubesat, low_plan
 from tests.week.test_tiers import CBERS, scenario_of

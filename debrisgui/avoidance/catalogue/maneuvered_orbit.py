@@ -11,7 +11,7 @@ from debrisgui.common.memo import Memo
 from debrisgui.common.numeric import Array, dense, norm, transposed
 from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.search.sweep import Tube
-from debrisgui.domain.maneuvers import Burn, burn_arrays, net_burns
+from debrisgui.domain.burn import Burn, burn_arrays, net_burns
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.dynamics import Dynamics, sample_times_s
 from debrisgui.orbits.ephemeris.sources import eme2000_states

@@ -23,13 +23,13 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.search.refinement import refined
 from debrisgui.conjunction.search.sweep import Tube
 from debrisgui.conjunction.searched import without_burns
+from debrisgui.domain.burn import Burn, burn_arrays, net_burns
 from debrisgui.domain.case import Case
 from debrisgui.domain.events import SAME_EVENT_S, Passes
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.governing import speaks_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import Burn, burn_arrays, net_burns
 from debrisgui.domain.search import Search
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M

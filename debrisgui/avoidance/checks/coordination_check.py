@@ -7,10 +7,10 @@ from debrisgui.avoidance.checks.coverage_checks import Figures, figures_with
 from debrisgui.avoidance.checks.report import CheckReport, risk_finding
 from debrisgui.avoidance.resolve import Row
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.burn import burn_name
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.levels import urgency
 from debrisgui.domain.maneuverability import coordination_findings
-from debrisgui.domain.maneuvers import burn_name
 
 
 def _after_new_burns(attempt: Attempt, cdm: Conjunction) -> Figures:

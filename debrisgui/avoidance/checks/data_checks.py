@@ -10,6 +10,7 @@ from debrisgui.avoidance.checks.report import CheckReport
 from debrisgui.avoidance.resolve import known_from
 from debrisgui.common.times import after, format_utc
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.burn import Burn, distinct_burns
 from debrisgui.domain.burn_changes import change_words, price_words
 from debrisgui.domain.burn_matching import burn_gap
 from debrisgui.domain.case import Case
@@ -18,7 +19,7 @@ from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, after_avoidance, finding, not_said, without_pair_note
 from debrisgui.domain.gaps import gaps_except
 from debrisgui.domain.history import latest_data
-from debrisgui.domain.maneuvers import Burn, ManeuverLog, distinct_burns
+from debrisgui.domain.maneuvers import ManeuverLog
 from debrisgui.domain.scenario import case_findings
 from debrisgui.domain.settings import registered
 from debrisgui.uncertainty.element_errors.storms import CALM_AP

@@ -16,8 +16,8 @@ from debrisgui.common.progress import finish
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after
 from debrisgui.domain.attitude import area_words, fired, spans_of
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.findings import Finding, finding
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.orbits.ephemeris.table import OrbitState
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.precise.space_weather import table_in_use

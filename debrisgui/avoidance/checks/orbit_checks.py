@@ -8,8 +8,8 @@ from debrisgui.avoidance.attempt import Attempt
 from debrisgui.avoidance.checks.report import CheckReport
 from debrisgui.common.numeric import norm
 from debrisgui.common.times import after, format_utc
+from debrisgui.domain.burn import burn_name
 from debrisgui.domain.findings import Finding, finding
-from debrisgui.domain.maneuvers import burn_name
 from debrisgui.planning.convex.orbit_return import orbit_error
 from debrisgui.planning.orbit_limits import Corridor, OrbitLimits
 

@@ -17,11 +17,11 @@ from debrisgui.common.progress import Progress, Work, as_part
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after, seconds_between
 from debrisgui.domain.attitude import spans_of
+from debrisgui.domain.burn import Burn, burn_arrays, distinct_burns
 from debrisgui.domain.evaluation import check_result
 from debrisgui.domain.figures import Geometry, NonlinearPc
 from debrisgui.domain.findings import finding
 from debrisgui.domain.history import new_burns
-from debrisgui.domain.maneuvers import Burn, burn_arrays, distinct_burns
 from debrisgui.domain.plan import Plan, PreciseReplay, Verification
 from debrisgui.orbits.ephemeris.table import OrbitState
 from debrisgui.orbits.frames import rtn_axes

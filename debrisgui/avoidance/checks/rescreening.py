@@ -20,6 +20,7 @@ from debrisgui.common.progress import Progress, Work, because, stage, within
 from debrisgui.common.times import format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.searched import without_burns
+from debrisgui.domain.burn import Burn, burn_arrays
 from debrisgui.domain.case import Case
 from debrisgui.domain.catalogue_use import catalogue_use
 from debrisgui.domain.evaluation import check_result
@@ -28,7 +29,6 @@ from debrisgui.domain.figures import Outcome
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.gaps import EPHEMERIS_GAPS, findings_of, gap, gaps_of, gaps_of_kind
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import Burn, burn_arrays
 from debrisgui.domain.plan import Plan, Rescreening
 from debrisgui.domain.search import Search
 from debrisgui.domain.wording import Severity

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 from debrisgui.common.record import Record
 from debrisgui.conjunction.model import Conjunction, SpaceObject
+from debrisgui.domain.burn import distinct_burns
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.gaps import findings_of, gaps_except, gaps_of
 from debrisgui.domain.history import plans_for
-from debrisgui.domain.maneuvers import distinct_burns
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario
 from debrisgui.orbits.ephemeris.table import Ephemeris

@@ -13,13 +13,13 @@ from debrisgui.common.record import MadeByScripts, Record, first_complaint
 from debrisgui.conjunction.facts import NO_FACTS, ObjectFacts
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.case import Case
 from debrisgui.domain.case_building import other_conjunctions, table_with
 from debrisgui.domain.coordination import OTHER_OPERATOR
 from debrisgui.domain.events import covers, satellite_of
 from debrisgui.domain.history import burn_record, with_burns_of
 from debrisgui.domain.library import Library, orbit_key
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.result import Result
 from debrisgui.domain.runs import Run
 from debrisgui.domain.scenario import Scenario, scenario_of

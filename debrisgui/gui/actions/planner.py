@@ -6,8 +6,8 @@ from functools import partial
 from debrisgui.app.studies import Option, Selection, evaluate_without_targets, variants_of
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Stopwatch
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.findings import ranked
-from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.plan import CatalogueCheck
 from debrisgui.domain.result import Result
 from debrisgui.domain.runs import Run

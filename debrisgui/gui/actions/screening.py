@@ -30,7 +30,7 @@ from debrisgui.domain.types import Conjunction
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel, SearchFields
-from debrisgui.report import summary
+from debrisgui.report import check_tables
 
 
 class ScreenDialog(QDialog):
@@ -211,7 +211,7 @@ class Screener:
         context, document = self._context, self._context.document
         assert result.rescreening
         document.take_rescreening(earlier, result)
-        text, table = summary.rescreening_sentence(result.rescreening), summary.rescreening_table(result)
+        text, table = check_tables.rescreening_sentence(result.rescreening), check_tables.rescreening_table(result)
         context.say(text, ["; ".join(row) for row in table.rows])
         planned = result.scenario.conjunctions
         new = tuple(

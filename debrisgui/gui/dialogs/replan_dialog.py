@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit
 from debrisgui.common.errors import InputError
 from debrisgui.common.times import after, format_utc
 from debrisgui.domain import typed
+from debrisgui.domain.burn import burn_name
 from debrisgui.domain.history import latest_data
-from debrisgui.domain.maneuvers import burn_name
 from debrisgui.domain.replanning import NOT_FLOWN, Answer, burns_begun, taken_as_executed
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext

@@ -8,7 +8,7 @@ from debrisgui.common import palette
 from debrisgui.common.numeric import Array, norm
 from debrisgui.conjunction.plane import time_to_closest_s
 from debrisgui.domain.attitude import is_by_attitude, spans_words
-from debrisgui.domain.maneuvers import burn_arrays
+from debrisgui.domain.burn import burn_arrays
 from debrisgui.domain.replay import Replay
 from debrisgui.report.charts.chart import Chart, Panel, Series, level, mark
 from debrisgui.risk import RISK_MODELS

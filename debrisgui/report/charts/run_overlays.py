@@ -8,7 +8,7 @@ import numpy as np
 from debrisgui.common import palette
 from debrisgui.common.numeric import Array, norm
 from debrisgui.domain.attitude import fired, is_by_attitude
-from debrisgui.domain.maneuvers import burn_arrays
+from debrisgui.domain.burn import burn_arrays
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.runs import Run, differing_keys
 from debrisgui.domain.scenario import Scenario

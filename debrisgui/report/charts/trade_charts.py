@@ -8,7 +8,7 @@ from debrisgui.avoidance.catalogue.induced_risk import induced_pc_limit
 from debrisgui.common import palette
 from debrisgui.common.times import seconds_between
 from debrisgui.domain import units
-from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.setting_words import choice_words
 from debrisgui.report.charts.chart import Chart, HeatMap, Panel, Series, contour, point
 from debrisgui.report.charts.run_charts import dv_unit, time_unit

@@ -9,7 +9,7 @@ from debrisgui.common.numeric import Array
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after
 from debrisgui.domain.attitude import attitude_words, is_by_attitude
-from debrisgui.domain.maneuvers import burn_arrays
+from debrisgui.domain.burn import burn_arrays
 from debrisgui.domain.replay import ControlStep, Replay
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.frames import eme2000_from_itrf, sun_direction

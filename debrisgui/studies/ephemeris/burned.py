@@ -10,7 +10,7 @@ from debrisgui.assessment.assumed_covariance import source_covariances
 from debrisgui.avoidance.replayed import vehicle_of
 from debrisgui.common.numeric import Array, norm
 from debrisgui.common.times import seconds_between
-from debrisgui.domain.maneuvers import Burn, burn_arrays
+from debrisgui.domain.burn import Burn, burn_arrays
 from debrisgui.domain.result import Result, plan_of_result
 from debrisgui.domain.scenario import Scenario
 from debrisgui.orbits.constants import MU_M3_S2

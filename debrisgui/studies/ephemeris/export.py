@@ -16,20 +16,12 @@ from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.searched import decayed_error, span_words
 from debrisgui.domain import typed, units
 from debrisgui.domain.attitude import fired, is_by_attitude, without_burn_words
+from debrisgui.domain.burn import Burn, burn_name, distinct_burns, net_burns
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, finding, ranked
 from debrisgui.domain.history import in_force, new_burns, plans_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import (
-    COUNTED,
-    Burn,
-    ManeuverLog,
-    burn_name,
-    distinct_burns,
-    held_by,
-    net_burns,
-    possibly_lacking,
-)
+from debrisgui.domain.maneuvers import COUNTED, ManeuverLog, held_by, possibly_lacking
 from debrisgui.domain.result import Result
 from debrisgui.domain.routine_burns import doubtful_burns
 from debrisgui.domain.scenario import Scenario, log_of

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QPlainTextEdit, QWidget
 from debrisgui.app.files import file_stem
 from debrisgui.app.studies import typed_other_burn
 from debrisgui.common.errors import InputError
-from debrisgui.domain.maneuvers import Burn, burn_name
+from debrisgui.domain.burn import Burn, burn_name
 from debrisgui.domain.result import Result
 from debrisgui.gui import theme, widgets
 from debrisgui.gui.app_context import AppContext

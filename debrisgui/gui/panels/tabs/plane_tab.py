@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from debrisgui.common.numeric import Array, norm
 from debrisgui.common.record import as_tuples
 from debrisgui.domain import units
-from debrisgui.domain.maneuvers import burn_arrays
+from debrisgui.domain.burn import burn_arrays
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.domain.types import RISK_MODELS

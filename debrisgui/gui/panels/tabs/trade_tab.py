@@ -8,7 +8,7 @@ from debrisgui.app.studies import TradeSpace, trade_space, typed_burn
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.common.times import format_utc
-from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.search import Search
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext

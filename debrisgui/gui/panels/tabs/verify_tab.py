@@ -12,7 +12,7 @@ from debrisgui.common.progress import Work
 from debrisgui.domain.result import Result
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
-from debrisgui.report import summary
+from debrisgui.report import check_tables
 
 
 class VerifyTab(QWidget):
@@ -80,11 +80,11 @@ class VerifyTab(QWidget):
         )
         if result and verification:
             self.trials.setText(
-                widgets.markup_table(summary.trial_table(result))
-                + f"<p>{html.escape(summary.nonlinear_after(result))}</p>"
+                widgets.markup_table(check_tables.trial_table(result))
+                + f"<p>{html.escape(check_tables.nonlinear_after(result))}</p>"
             )
         if result and result.prices:
-            self.prices.setText(widgets.markup_table(summary.price_table(result)))
+            self.prices.setText(widgets.markup_table(check_tables.price_table(result)))
         name = (*TRIALS, "")[self.drawn.currentIndex()]
         trials = [trial for trial in verification.trials if trial.distribution == name] if verification else []
         self.samples_changed.emit(trials[0].clouds_rtn_m if trials else None)

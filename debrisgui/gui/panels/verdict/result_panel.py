@@ -12,7 +12,7 @@ from debrisgui.common import palette
 from debrisgui.common.times import seconds_between
 from debrisgui.domain import units
 from debrisgui.domain.attitude import area_words
-from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.result import Result
 from debrisgui.gui import theme, widgets
 from debrisgui.gui.actions.inbox.commands import InboxCommands
