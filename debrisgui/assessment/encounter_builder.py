@@ -70,15 +70,13 @@ def vehicle_at(settings: Settings, satellite: SpaceObject, epoch: datetime, star
     """Build the satellite with the settings' forces and execution errors, from its state at `start_s`."""
     spacecraft = settings.spacecraft
     dynamics = _dynamics(settings, satellite, settings.forces.satellite_cd_area_over_mass_m2_kg, epoch)
+    errors = spacecraft.magnitude_error_percent / 100, math.radians(spacecraft.pointing_error_deg)
     if spacecraft.steers_by_drag:
         known = settings.maneuvers.fixed_burns if isinstance(settings, Case) else settings.maneuver.flown
         fired_s = tuple(burn.duration_s for burn in fired([*known, *settings.maneuver.given]))
-        return DragVehicle(
-            dynamics, start_s, state, spacecraft.density_error_percent / 100, epoch=epoch, fired_s=fired_s
-        )
-    return Vehicle(
-        dynamics, start_s, state, spacecraft.magnitude_error_percent / 100, math.radians(spacecraft.pointing_error_deg)
-    )
+        density_error = spacecraft.density_error_percent / 100
+        return DragVehicle(dynamics, start_s, state, density_error, epoch=epoch, fired_s=fired_s, fired_errors=errors)
+    return Vehicle(dynamics, start_s, state, *errors)
 
 
 def fix_sigma(uncertainty: UncertaintySettings) -> Array:

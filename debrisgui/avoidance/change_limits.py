@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.avoidance.setup import Run, prepare, return_opens_s
 from debrisgui.common.times import seconds_between
 from debrisgui.domain.burn import Burn, BurnChange, burn_arrays
+from debrisgui.domain.burn_changes import known_time
 from debrisgui.domain.burn_matching import overlap
 from debrisgui.domain.case import Case
+from debrisgui.domain.commit import why_no_command
 from debrisgui.domain.maneuvers import LEAST_ARC_S
 from debrisgui.domain.timing import usual_lead_s
 from debrisgui.orbits.kepler import period_s
@@ -33,12 +35,32 @@ def run_for_changing(case: Case, burn: Burn) -> Run:
     return prepare(resolve(case.with_values(values)))
 
 
+def why_not_commandable(run: Run, start: datetime) -> str:
+    """Say why no command can take effect at a time, on a run from `run_for_changing`. Return "" if one can."""
+    if seconds_between(run.builder.epoch, start) >= run.limits.earliest_s:
+        return ""
+    cause = why_no_command(start, run.rows[0].conjunction, run.case, known_time(run.case))
+    return cause or "that is before the earliest allowed burn (maneuver.lead)"
+
+
+def _waivable(limits: Limits, change: BurnChange) -> Limits:
+    """Return the limits that a change may break if the routine burn does."""
+    if change.kind != "resize":
+        return limits
+    if change.extra_m_s <= 0:
+        return replace(limits, step_m_s=0.0)
+    return replace(limits, step_m_s=0.0, direction=0, along_track_only=False, max_burn_s=math.inf)
+
+
 def broken_by_change(run: Run, change: BurnChange) -> list[str]:
     """Name the limits that a change breaks, on a run from `run_for_changing`.
 
     A limit that the routine burn itself does not keep is not held against it, except that a moved burn must have an
-    allowed time. That may be up to an orbit after the last TCA.
+    allowed time, which may be up to an orbit after the last TCA. A new size must be in whole steps, and a burn may not
+    grow in a forbidden direction or past the longest burn.
     """
+    if change.replacement and not run.case.spacecraft.has_thruster:
+        return ["it has no thruster"]
     log, epoch, limits = run.case.maneuvers.as_scheduled, run.builder.epoch, run.limits
     rest = log.keeping(lambda _, burn: burn.key != change.original.key).but(changes=run.case.maneuvers.changes)
     others = [burn for burn in rest.fixed_burns if burn.size_m_s]
@@ -52,7 +74,8 @@ def broken_by_change(run: Run, change: BurnChange) -> list[str]:
         max_total_m_s=math.inf,
         fixed_s=tuple(zip(fixed.start_s.tolist(), fixed.end_s.tolist(), strict=True)),
     ).around(fixed)
-    already = set(limits.broken_by(burn_arrays([change.original], epoch))) - {TIMES if change.kind == "move" else ""}
+    already = set(_waivable(limits, change).broken_by(burn_arrays([change.original], epoch)))
+    already -= {TIMES if change.kind == "move" else ""}
     broken = [name for name in limits.broken_by(burn_arrays(change.replacement, epoch)) if name not in already]
     is_too_soon = seconds_between(epoch, change.start) < limits.earliest_s
     is_in_the_way = any(

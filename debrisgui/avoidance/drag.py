@@ -1,5 +1,6 @@
 """Differential drag: the solver for a satellite's areas, and a precise propagation in which its area changes."""
 
+import math
 from collections.abc import Sequence
 from datetime import datetime
 from itertools import pairwise
@@ -12,7 +13,10 @@ from debrisgui.common.numeric import Array
 from debrisgui.common.progress import Work
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after, seconds_between
-from debrisgui.domain.burn import Burn
+from debrisgui.domain.attitude import spans_of
+from debrisgui.domain.burn import Burn, burn_name
+from debrisgui.domain.case import Case
+from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.spacecraft_settings import SpacecraftSettings
 from debrisgui.orbits.dynamics import Dynamics, true_pole
 from debrisgui.orbits.ephemeris.arcs import Arcs
@@ -28,6 +32,47 @@ def cd_area_over_mass_m2_kg(spacecraft: SpacecraftSettings, area_m2: float | Non
     """Return the satellite's Cd·A/m with an area to the airflow, or else in its usual attitude."""
     assert spacecraft.drag_areas_m2
     return USUAL_DRAG_COEFFICIENT * (area_m2 or spacecraft.drag_areas_m2[1]) / spacecraft.mass_kg
+
+
+def drag_change_m2_kg(spacecraft: SpacecraftSettings, area_m2: float | None) -> float | None:
+    """Return how much turning an area to the airflow changes the satellite's Cd·A/m, if both are known."""
+    if not (area_m2 and spacecraft.drag_areas_m2):
+        return None
+    return cd_area_over_mass_m2_kg(spacecraft, area_m2) - cd_area_over_mass_m2_kg(spacecraft)
+
+
+def _as_of_today(span: Burn, spacecraft: SpacecraftSettings) -> Burn:
+    """Return a span with the Δv that the present mass and areas give it. Its area is cut to one that is in reach."""
+    if not (span.area_m2 and span.drag_change_m2_kg and spacecraft.drag_areas_m2):
+        return span
+    area_m2 = min(max(span.area_m2, spacecraft.drag_areas_m2[0]), spacecraft.drag_areas_m2[2])
+    change_m2_kg = drag_change_m2_kg(spacecraft, area_m2) or 0.0
+    if math.isclose(change_m2_kg, span.drag_change_m2_kg, rel_tol=1e-6):
+        return span
+    dv_m_s = as_tuples(np.multiply(span.dv_rtn_m_s, change_m2_kg / span.drag_change_m2_kg).round(6))
+    return span.but(area_m2=area_m2, drag_change_m2_kg=change_m2_kg, dv_rtn_m_s=dv_m_s)
+
+
+def with_spans_of_today(case: Case) -> tuple[Case, list[Finding]]:
+    """Work out a case's fixed spans again if its mass or areas have changed, with a caution for each.
+
+    What is commanded is an attitude, and not a Δv. A span that is over is kept, since the areas may have changed since.
+    """
+    log, now, remade, findings = case.maneuvers, case.not_before, {}, []
+    for span in spans_of(log.fixed_burns):
+        today = _as_of_today(span, case.spacecraft)
+        if today is span:
+            continue
+        is_over = span in case.executed_burns and (now is None or span.end <= now)
+        remade |= {} if is_over else {span.key: today}
+        percent = 100 * (today.drag_change_m2_kg or 0.0) / (span.drag_change_m2_kg or 1.0)
+        findings.append(
+            finding("past_span_differs" if is_over else "span_remade", span=burn_name(span), percent=percent)
+        )
+    if not remade:
+        return case, findings
+    entries = (entry.but(burns=tuple(remade.get(burn.key, burn) for burn in entry.burns)) for entry in log.maneuvers)
+    return case.but(maneuvers=log.but(maneuvers=tuple(entries))), findings
 
 
 def drag_solver(spacecraft: SpacecraftSettings, density_scale: float = 1.0) -> DragSolver:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from debrisgui.avoidance.advice import what_to_change
 from debrisgui.avoidance.catalogue.advice import what_to_relax
+from debrisgui.avoidance.checks.change_checks import change_findings
 from debrisgui.avoidance.drag_advice import what_is_left
 from debrisgui.avoidance.evaluate import COST_CHECKS, PLAN_CHECKS, QUICK_CHECKS
 from debrisgui.avoidance.optimize import Options, PlanCheck, Solution, recheck, solve
@@ -19,6 +20,7 @@ from debrisgui.avoidance.routine_changes import change_advice
 from debrisgui.avoidance.setup import Run, SolverOverrides, prepare
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Work, because, counted, stage, within
+from debrisgui.domain.burn_changes import changes_to_command
 from debrisgui.domain.case import Case
 from debrisgui.domain.evaluation import CHECK_NAMES
 from debrisgui.domain.plan import Plan
@@ -108,6 +110,8 @@ def optimize(
     plan = solution.plan or plan_record(solution.case, trial, solution.cheapest)
     instead = (yield from stage(change_advice(plan), _SOLVED, _SOLVED, _TRYING_CHANGES)) if advise else ()
     if instead and any(map(case.maneuvers.is_arc, attempt.run.resolved.flown)):  # the arc is in the way, and no limit
+        advise = False
+    if instead and any(change_findings(case, changes_to_command(case))):  # likewise a change that cannot be made
         advise = False
     plan = plan.but(
         advice=(*instead, *(yield from _advice(solution, options))) if advise else instead,

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from debrisgui.assessment.assessment import geometry_of
+from debrisgui.avoidance.drag import drag_change_m2_kg
 from debrisgui.avoidance.setup import Run
 from debrisgui.avoidance.spreads import position_spreads
 from debrisgui.avoidance.timeline import timeline_spans
@@ -217,6 +218,8 @@ class Recorder:
 
     def _burn_list(self, burns: Burns) -> tuple[Burn, ...]:
         spacecraft, areas_m2 = self._run.case.spacecraft, self._areas_m2(burns)
+        resolved = self._run.resolved
+        changes_m2_kg = {resolved.timing.seconds(burn.start): burn.drag_change_m2_kg for burn in resolved.flown}
         # Thrusters on separate axes each pay for their own component.
         paid_m_s = np.abs(burns.dv_rtn_m_s).sum(axis=1) if spacecraft.per_axis else burns.sizes_m_s
         spent_m_s = np.append(0.0, np.cumsum(paid_m_s * [area_m2 is None for area_m2 in areas_m2]))
@@ -228,6 +231,7 @@ class Recorder:
                 dv_rtn_m_s=as_tuples(burns.dv_rtn_m_s[index]),
                 propellant_kg=used_kg[index] + 0.0,
                 area_m2=areas_m2[index],
+                drag_change_m2_kg=changes_m2_kg.get(start_s, drag_change_m2_kg(spacecraft, areas_m2[index])),
                 role=self._role(start_s),
             )
             for index, start_s in enumerate(burns.start_s)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from debrisgui.assessment.cdm_checks import ended_alarm_findings, jump_findings
 from debrisgui.assessment.table import assess_one, assess_rows, with_pairs_summed
+from debrisgui.avoidance.drag import with_spans_of_today
 from debrisgui.avoidance.fixed_burns import burns_to_propagate
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array, norm
@@ -266,9 +267,10 @@ def _update_notes(row: Row) -> Iterator[Finding]:
 
 def resolve(case: Case) -> Resolved:
     """Resolve a case. Raise `InputError` if no plan can be made."""
+    case, findings = with_spans_of_today(case)
     log = case.maneuvers
     chosen, unchosen = _current_rows(case)
-    planned, findings = _plannable(chosen), list[Finding]()
+    planned = _plannable(chosen)
     if ignored := ignored_limits(case):
         severity: Severity = "caution" if case.maneuver.returns else "note"
         findings.append(finding("thruster_limits_ignored", severity=severity, keys=", ".join(ignored)))

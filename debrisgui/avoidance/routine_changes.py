@@ -12,17 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.avoidance.change_limits import broken_by_change, run_for_changing
+from debrisgui.avoidance.change_limits import broken_by_change, run_for_changing, why_not_commandable
 from debrisgui.avoidance.evaluate import with_own_burns
 from debrisgui.avoidance.optimize import Options, solve
 from debrisgui.avoidance.plan_record import plan_record
-from debrisgui.common.errors import InputError
+from debrisgui.common.errors import InputError, NoSafeChangeError
 from debrisgui.common.numeric import Array
 from debrisgui.common.progress import Progress, Work
 from debrisgui.common.record import as_tuples
-from debrisgui.common.times import after, seconds_between
+from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain.burn import Burn, BurnChange, ChangeKind, burn_arrays
-from debrisgui.domain.burn_changes import change_words, price_words
+from debrisgui.domain.burn_changes import change_words, changes_to_command, price_words
 from debrisgui.domain.case import Case
 from debrisgui.domain.findings import blockers
 from debrisgui.domain.history import new_burns
@@ -55,9 +55,9 @@ class ChangePlan(NamedTuple):
 
 
 def own_changes(case: Case) -> list[BurnChange]:
-    """Return the changes that were adopted for a case's own targets, and are not yet decided on."""
+    """Return the changes that were adopted for a case's own targets, and are neither decided on nor begun."""
     as_maneuver = Maneuver(satellite_id="", burns=(), state="planned")
-    proposed = case.maneuvers.proposed_changes
+    proposed = changes_to_command(case)
     return [own for own in proposed if any(map(as_maneuver.but(planned_for=own.planned_for).is_for, case.targets))]
 
 
@@ -97,10 +97,16 @@ class _Search:
 
     @property
     def kinds(self) -> tuple[ChangeKind, ...]:
-        """The kinds of change for which there is still time."""
-        if self.is_arc:
-            return ("pause",) if self._earliest < min(self.burn.end, self._last_tca) else ()
-        return ("move", "resize", "skip") if self._earliest <= self.burn.start else ()
+        """The kinds of change that suit the burn."""
+        return ("pause",) if self.is_arc else ("move", "resize", "skip")
+
+    def obstacle(self, kind: ChangeKind) -> str:
+        """Say why no change of a kind can be ordered, or return "" if one can."""
+        if kind != "skip" and not self.run.case.spacecraft.has_thruster:
+            return "the satellite has no thruster (spacecraft.thrust_n)"
+        latest = after(min(self.burn.end, self._last_tca), -_LEAST_PAUSE_S) if self.is_arc else self.burn.start
+        cause = why_not_commandable(self.run, latest)
+        return cause and f"the order must take effect by {format_utc(latest, 0)}, and {cause}"
 
     def _meets_epsilon(self, replacement: Sequence[Burn]) -> bool:
         run, epoch = self.run, self.run.builder.epoch
@@ -128,9 +134,11 @@ class _Search:
                     yield Candidate(shift_s, self._skip.but(kind="move", replacement=(moved,)))
 
     def _resizes(self) -> Iterator[Candidate]:
-        """Sizes are round numbers, and the thrust stays as it was. Of two that are as mild, the smaller comes first."""
+        """Sizes are round numbers or whole burn steps, at the same thrust. Of two as mild, the smaller comes first."""
         burn, size_m_s = self.burn, self.burn.size_m_s
         step_m_s = max(_rounded_up(size_m_s / 100), 1e-5)
+        if burn_step_m_s := self.run.limits.step_m_s:
+            step_m_s = burn_step_m_s * math.ceil(max(size_m_s / 100, 1e-5) / burn_step_m_s - 1e-9)
         sizes_m_s = (step_m_s * np.arange(1, _MOST_GROWTH * size_m_s / step_m_s + 1)).tolist()
         for new_m_s in sorted(sizes_m_s, key=lambda new_m_s: (round(abs(new_m_s - size_m_s), 9), new_m_s)):
             if abs((share := new_m_s / size_m_s) - 1) >= _LEAST_RESIZE:
@@ -165,12 +173,22 @@ class _Search:
         """Find the mildest change of a kind, from a size up, that keeps the limits and meets ε."""
         if kind == "skip":
             return None if least > self.burn.size_m_s else Candidate(self.burn.size_m_s, self._skip)
+        return (yield from self._first(kind, least, within_limits=True))
+
+    def _first(self, kind: ChangeKind, least: float, within_limits: bool) -> Work[Candidate | None]:
         for candidate in {"move": self._moves, "resize": self._resizes, "pause": self._pauses}[kind]():
-            if candidate.size >= least and not broken_by_change(self.run, candidate.change):
+            if candidate.size >= least and bool(broken_by_change(self.run, candidate.change)) != within_limits:
                 yield Progress(0.0, f"Trying to {kind} a routine burn")
                 if self._meets_epsilon(candidate.change.replacement) and self._has_margin(candidate):
                     return candidate
         return None
+
+    def ruled_out(self, kind: ChangeKind) -> Work[str]:
+        """Name the mildest change that would meet ε but for the limits, and those limits. Return "" if there is none."""
+        if kind == "skip" or not (found := (yield from self._first(kind, 0.0, within_limits=False))):
+            return ""
+        limits = ", ".join(broken_by_change(self.run, found.change))
+        return f"To {change_words(found.change)} would meet ε, but breaks the spacecraft's limits: {limits}."
 
     @property
     def may_be_skipped(self) -> bool:
@@ -194,7 +212,10 @@ class RoutineChanges:
     def kinds(self) -> list[ChangeKind]:
         """The kinds of change that can be tried, those that defer no Δv first."""
         order: tuple[ChangeKind, ...] = "move", "resize", "skip", "pause"
-        return [kind for kind in order if any(kind in search.kinds for search in self._searches)]
+        return [kind for kind in order if self._open_to(kind)]
+
+    def _open_to(self, kind: ChangeKind) -> list[_Search]:
+        return [search for search in self._searches if kind in search.kinds and not search.obstacle(kind)]
 
     def _checked(self, change: BurnChange) -> Work[ChangePlan]:
         case = _with_change(self.case, change)
@@ -203,14 +224,26 @@ class RoutineChanges:
 
     def _mildest(self, kind: ChangeKind, least: float) -> Work[Candidate | None]:
         found = []
-        for search in (search for search in self._searches if kind in search.kinds):
+        for search in self._open_to(kind):
             if kind != "skip" or search.may_be_skipped:
                 found.append((yield from search.mildest(kind, least)))
         return min(filter(None, found), key=lambda candidate: candidate.size, default=None)
 
     def safe_change(self, kind: ChangeKind) -> Work[ChangePlan]:
-        """Return the mildest change of a kind that passes every check. Raise `InputError` if none is found."""
-        least, cause = 0.0, "None within the spacecraft's limits meets ε."
+        """Return the mildest change of a kind that passes every check.
+
+        Raises:
+            NoSafeChangeError: None is safe, or none can be ordered.
+            InputError: There is no burn of the sort to change.
+        """
+        if not (searches := [search for search in self._searches if kind in search.kinds]):
+            raise InputError(
+                f"There is no {'thrust arc' if kind == 'pause' else 'routine burn'} to {kind} between now and TCA. "
+                "Routine burns come from an OPM, an OCM or maneuver.routine, and one of 30 min or more is an arc."
+            )
+        if not self._open_to(kind):
+            raise NoSafeChangeError(f"It is not possible to {kind} a routine burn: {searches[-1].obstacle(kind)}.")
+        least, cause = 0.0, ""
         for _ in range(_MOST_TRIES):
             if not (candidate := (yield from self._mildest(kind, least))):
                 break
@@ -223,27 +256,35 @@ class RoutineChanges:
                 _NEXT_TRY * candidate.size,
                 f"To {change_words(found.change)} fails a check. {failure}",
             )
-        raise InputError(f"No safe way to {kind} a routine burn was found. {cause}")
+        for search in self._open_to(kind):
+            cause = cause or (yield from search.ruled_out(kind))
+        cause = cause or "None that can still be ordered meets ε (risk.epsilon)."
+        raise NoSafeChangeError(f"No safe way to {kind} a routine burn was found. {cause}")
 
 
 def change_advice(plan: Plan) -> Work[tuple[str, ...]]:
     """Name a safe change that could take the place of a plan: one at no extra Δv, or any if the plan has failed."""
     case, has_failed = plan.case, plan.evaluation.has_failed
-    if case.maneuver.given or own_changes(case) or not (has_failed or new_burns([plan])):
+    if case.maneuver.given or not (has_failed or (new_burns([plan]) and not own_changes(case))):
         return ()
     changes = RoutineChanges(case)
+    withdraw = tuple(
+        f"Unless it has been sent, withdraw the order to {change_words(own)}, in the Options tab or with --change none."
+        for own in own_changes(case)[:1]
+    )
     for kind in changes.kinds:
         try:
             change = (yield from changes.safe_change(kind)).change
         except InputError:
             continue
         if has_failed or change.extra_m_s <= 0:
+            instead = f", unless the order to {change_words(own_changes(case)[0])} has been sent" if withdraw else ""
             return (
-                f"With no new burn, it is safe to {change_words(change)}. That {price_words(change)}. Adopt it in the "
-                f"Options tab, or with --change {kind}.",
+                f"With no new burn, it is safe to {change_words(change)}{instead}. That {price_words(change)}. Adopt "
+                f"it in the Options tab, or with --change {kind}.",
             )
     if has_failed and "pause" in changes.kinds:
         return (
             "No new burn can be made during a thrust arc, and no pause is safe. Raise maneuver.lead to pause sooner.",
         )
-    return ()
+    return withdraw

@@ -12,8 +12,8 @@ from pathlib import Path
 from debrisgui.cli.arguments import COMMANDS, command_parser, window_parser
 from debrisgui.cli.inbox_arguments import parse_inbox
 from debrisgui.cli.output import say, set_encodings
-from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_RESOURCE_FAILED
-from debrisgui.common.errors import OUT_OF_MEMORY, InputError, ResourceError
+from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_NO_SAFE_PLAN, EXIT_RESOURCE_FAILED
+from debrisgui.common.errors import OUT_OF_MEMORY, InputError, NoSafeChangeError, ResourceError
 from debrisgui.common.typed_paths import from_home, matching, only_match
 
 _MODULES = {
@@ -79,6 +79,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         from debrisgui.gui.launch import launch
 
         return launch(options.files, options.example, options.inbox)
+    except NoSafeChangeError as error:
+        return _failed(str(error), EXIT_NO_SAFE_PLAN)
     except InputError as error:
         return _failed(str(error), EXIT_RESOURCE_FAILED if isinstance(error, ResourceError) else EXIT_BAD_INPUT)
     except MemoryError:

@@ -12,6 +12,10 @@ class ResourceError(InputError):
     """
 
 
+class NoSafeChangeError(InputError):
+    """A change to a routine burn was asked for, and none is both safe and possible."""
+
+
 class OutOfOrbitError(InputError):
     """A figure was asked of a trajectory that has re-entered by then, or that is no longer bound to the Earth."""
 

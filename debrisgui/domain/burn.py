@@ -26,6 +26,7 @@ class Burn(Record, metaclass=MadeByScripts):
         role: `avoid`; `return`, for a burn back to the orbit; or `flown`, for one that was fixed before the plan.
         area_m2: For a span of differential drag, the area that the satellite turns to the airflow. No thruster fires,
             and the Δv is the change of drag over the span. A thruster's burn has None.
+        drag_change_m2_kg: The change of Cd·A/m that gives a span its Δv, by the mass and the areas of its plan.
     """
 
     start: Utc
@@ -34,6 +35,7 @@ class Burn(Record, metaclass=MadeByScripts):
     propellant_kg: float = 0.0
     role: Literal["avoid", "return", "flown"] = "avoid"
     area_m2: float | None = None
+    drag_change_m2_kg: float | None = None
 
     @property
     def size_m_s(self) -> float:

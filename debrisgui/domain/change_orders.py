@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from debrisgui.domain import units
-from debrisgui.domain.burn_changes import change_words, is_due, order_words, price_words
+from debrisgui.domain.burn_changes import change_words, is_due, known_time, order_words, price_words
 from debrisgui.domain.commit import commit_estimate
 from debrisgui.domain.figures import Outcome
 from debrisgui.domain.findings import caution_texts
@@ -21,14 +21,15 @@ def with_changes_ordered(
         adviser: The adviser that made it.
         targets: The targets, whose figures `with_known_burns` are without the plan's own changes.
     """
-    case, evaluation = adviser.case, adviser.evaluation
+    case, evaluation, new = adviser.case, adviser.evaluation, adviser.new
     changes = [change for change in case.maneuvers.changes if change.state != "executed"]
     if not (changes and evaluation.targets):
         return found
-    ahead = sorted((own for own in changes if not is_due(own, case.not_before)), key=lambda own: own.start)
-    if evaluation.has_failed or (ahead and caution_texts(evaluation.check("spacecraft_limits").findings)):
+    ahead = sorted((own for own in changes if not is_due(own, known_time(case))), key=lambda own: own.start)
+    if evaluation.has_failed or ((ahead or new) and caution_texts(evaluation.check("spacecraft_limits").findings)):
         fault = "fails a check" if evaluation.has_failed else "breaks a limit"
-        text = f"Try another option: the plan to {change_words(changes[0])} {fault}."
+        plan = f"the plan to {change_words(ahead[0])}" if ahead else "this plan"
+        text = f"Try another option: {plan} {fault}."
         return Recommendation("burn", f"{text} {found.text}" if is_open else text)
     pairs = ((target.with_known_burns or target.before, target.after) for target in targets)
     before, row = max(pairs, key=lambda pair: pair[0].pc or 0.0)
@@ -36,17 +37,18 @@ def with_changes_ordered(
     effect = f"The Pc of {row.conjunction.secondary.label} " + (
         f"is then {now}." if was == now else f"goes from {was} to {now}."
     )
-    if adviser.new:
-        effect = f"The plan also has {units.speed(sum(burn.size_m_s for burn in adviser.new))} in new burns. {effect}"
+    size, confirm = units.speed(sum(burn.size_m_s for burn in new)), ""
+    if due := [own for own in changes if own not in ahead]:
+        confirm = f" Confirm that the order to {change_words(due[0])} was carried out."
+    if not (ahead or new):
+        text = f"{confirm.strip()} {found.text if is_open else effect}"
+        return Recommendation(found.action if is_open else "monitor", text)
+    commitment, start = adviser.commitment, min(own.start for own in ahead) if ahead else new[0].start
+    deadline = commitment.commit_by if commitment else commit_estimate(start, row.conjunction, case)
+    by = f"commit by {deadline:%Y-%m-%d %H:%M} UTC"
     if ahead:
-        commitment = adviser.commitment
-        deadline = commitment.commit_by if commitment else commit_estimate(ahead[0].start, row.conjunction, case)
-        prices = ", and ".join(dict.fromkeys(map(price_words, ahead)))
-        own = Recommendation(
-            "burn", f"{order_words(ahead)}, and commit by {deadline:%Y-%m-%d %H:%M} UTC. That {prices}."
-        )
+        order = f"{order_words(ahead)}, and {by}. That {', and '.join(dict.fromkeys(map(price_words, ahead)))}."
+        effect = f"The plan also has {size} in new burns. " * bool(new) + effect
     else:
-        own = Recommendation("monitor", f"Confirm that the order to {change_words(changes[0])} was carried out.")
-    if is_open:
-        return Recommendation(own.action if ahead else found.action, f"{own.text} {found.text}")
-    return own._replace(text=f"{own.text} {effect}")
+        order = f"Make {units.count(len(new), 'new burn')} of {size} from {start:%Y-%m-%d %H:%M} UTC, and {by}."
+    return Recommendation("burn", f"{order} {found.text if is_open else effect}{confirm}")

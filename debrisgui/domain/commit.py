@@ -116,9 +116,9 @@ class Commitment(NamedTuple):
 
 
 def command_start(burns: Iterable[Burn], changes: Iterable[BurnChange] = ()) -> datetime | None:
-    """Return when a plan first departs from what is decided: by a new burn, or by a change to a routine one."""
+    """Return when a plan first departs from what is decided: by a new burn, or by one of the `changes` to command."""
     starts = [burn.start for burn in burns if burn.role != "flown" and burn.size_m_s]
-    return min([*starts, *(change.start for change in changes if change.state == "proposed")], default=None)
+    return min([*starts, *(change.start for change in changes)], default=None)
 
 
 def commitment_of(plan: PlanFigures, changes: Iterable[BurnChange] = ()) -> Commitment | None:
@@ -141,6 +141,17 @@ def commit_estimate(burn_start: datetime, cdm: Conjunction, settings: Settings) 
     """Return `commit_minute` with the uplink that the orbit of a conjunction's primary gives."""
     uplink = uplink_before(burn_start, cdm, settings.spacecraft.stations)
     return commit_minute(burn_start, uplink, settings.maneuver, period_s(cdm.primary.state))
+
+
+def why_no_command(start: datetime, cdm: Conjunction, settings: Settings, now: datetime | None) -> str:
+    """Say why the stations or the time to commit let no command take effect at `start`, or return "" if they do."""
+    stations = settings.spacecraft.stations
+    if stations and not uplink_before(start, cdm, stations):
+        return "no pass over a ground station comes in time to carry the command (spacecraft.stations)"
+    if now and (commit_by := commit_estimate(start, cdm, settings)) < now:
+        keys = "maneuver.commit" + ", spacecraft.stations" * bool(stations)
+        return f"the commit time, {commit_by:%Y-%m-%d %H:%M} UTC, has passed ({keys})"
+    return ""
 
 
 def event_deadline(

@@ -8,6 +8,7 @@ from debrisgui.common.record import Utc, shared_fields
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
 from debrisgui.domain.attitude import is_by_attitude, spans_words
+from debrisgui.domain.burn_changes import changes_to_command
 from debrisgui.domain.commit import commitment_of
 from debrisgui.domain.evaluation import CheckResult, Evaluation, Status, check_result
 from debrisgui.domain.figures import Assessment, Outcome, WithFindings
@@ -70,12 +71,13 @@ class Result(PlanFigures, WithFindings):
     def recommendation(self) -> Recommendation:
         """What a careful operator would do, on the data and at the time of the plan."""
         new = [burn for burn in self.burns if burn.role != "flown" and burn.size_m_s]
+        case = case_of(self.scenario, self.made_at)
         return recommend(
-            case_of(self.scenario, self.made_at),
+            case,
             self.evaluation,
             new,
             self.catalogue,
-            commitment_of(self, self.scenario.maneuver.changes),
+            commitment_of(self, changes_to_command(case)),
         )
 
     def is_overdue(self, now: datetime) -> bool:

@@ -84,6 +84,8 @@ WORDING: dict[str, Wording] = {
     "correlated_above": _blocker("With the shared density error the {figure} is {risk:probability}, above ε."),
     "precise_forces_refute": _blocker("Propagated with precise forces, the {figure} is {risk:probability}, above ε."),
     "burn_without_thruster": _blocker("The satellite has no thruster, so it cannot execute this burn."),
+    "change_breaks_limits": _blocker("To {change} breaks the spacecraft's limits: {limits}."),
+    "change_not_commandable": _blocker("The order to {change} cannot be given: {cause}."),
     "area_out_of_reach": _blocker(
         "The plan turns {area} to the airflow, which needs a satellite with no thruster and with that area within its "
         "drag areas."
@@ -317,6 +319,18 @@ WORDING: dict[str, Wording] = {
         "The mass and the usual area give {subject} a Cd·A/m of {own:.2g} m²/kg, but its CDM has {fitted:.2g} m²/kg. "
         "If the mass or the areas are wrong, so is the shift by drag."
     ),
+    "span_remade": _caution(
+        "The mass or the areas have changed since the span of {span} was planned. It now gives {percent:.0f}% of its "
+        "planned shift, and is counted so."
+    ),
+    "past_span_differs": _caution(
+        "The span of {span} is over, and is counted as it was planned. If the present mass and areas held then, it "
+        "gave {percent:.0f}% of that shift, and this verdict does not hold."
+    ),
+    "fixed_burn_without_thruster": _caution(
+        "This verdict counts the burn of {burn}, but the satellite has no thruster. Remove the burn, or give the "
+        "thrust (spacecraft.thrust_n)."
+    ),
     "density_error_left_out": _caution(
         "An earlier change of attitude is counted with the thruster's errors, and not with that of the air's density."
     ),
@@ -459,7 +473,6 @@ WORDING: dict[str, Wording] = {
         "It is past the time to {change}, and this verdict holds only if that was done. If it was not, withdraw the "
         "change and plan again."
     ),
-    "change_breaks_limits": _caution("To {change} breaks the spacecraft's limits: {limits}."),
     "change_lapsed": _caution(
         "The routine plan has since been revised, so the change to {change} no longer applies, and is not counted."
     ),

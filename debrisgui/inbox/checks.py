@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import datetime
 from functools import partial
 
+from debrisgui.avoidance.checks.change_checks import change_findings
 from debrisgui.avoidance.checks.coverage_checks import figures_with, rows_within_reach, summed_by_pair
 from debrisgui.avoidance.evaluate import QUICK_CHECKS, evaluate
 from debrisgui.avoidance.resolve import resolve
@@ -14,12 +15,13 @@ from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.common.progress import Progress, Work, finish, relay
 from debrisgui.common.record import digest_of
 from debrisgui.common.times import format_utc, next_minute, parse_utc
+from debrisgui.domain.attitude import fired
 from debrisgui.domain.case import Case
-from debrisgui.domain.commit import commit_estimate, uplink_before
+from debrisgui.domain.commit import command_start, commit_estimate, uplink_before
 from debrisgui.domain.events import Passes
 from debrisgui.domain.findings import blockers, finding, ranked
 from debrisgui.domain.governing import current_cdms
-from debrisgui.domain.history import new_burns
+from debrisgui.domain.history import changed_burns, new_burns
 from debrisgui.domain.profile import Profile, with_other_profiles
 from debrisgui.domain.result import Result
 from debrisgui.domain.setting_groups import RiskSettings
@@ -78,20 +80,27 @@ def _with_plans_events(plan: Result, today: Case, decision: Decision) -> Case:
 
 
 def _broken_limits(view: View, shown: Shown, plan: Result, decision: Decision) -> Work[str]:
-    """Say which of the profile's present limits a plan's future burns break, or return an empty string."""
-    profile, burns = view.profile(shown.summary.satellite.id), new_burns([plan])
+    """Say which of the profile's present limits a plan's future burns or changes break, or return an empty string."""
+    profile = view.profile(shown.summary.satellite.id)
+    burns = [] if any(burn.start < view.now for burn in new_burns([plan])) else new_burns([plan])
+    changes = [change for change in changed_burns(plan) if change.start >= view.now]
     is_as_planned = profile.settings == decision.profile and plan.scenario.spacecraft == profile.as_settings.spacecraft
-    if is_as_planned or not profile.settings or not burns or burns[0].start < view.now:
+    if is_as_planned or not profile.settings or not (start := command_start(burns, changes)):
         return ""
     case = _with_plans_events(plan, event_case(view, shown), decision)
     # The command may have gone up before the latest CDM came, so any pass since the decision will do.
     if stations := case.spacecraft.stations:
-        uplink = uplink_before(burns[0].start, plan.outcomes[0].before.conjunction, stations)
+        uplink = uplink_before(start, plan.outcomes[0].before.conjunction, stations)
         if uplink is None or uplink.end < decision.at:
-            stranded = finding("burn_before_uplink", time=format_utc(burns[0].start, 0))
+            stranded = finding("burn_before_uplink", time=format_utc(start, 0))
             return f"The plan does not fit the profile. {stranded.text}"
-    evaluation = yield from evaluate(case.with_settings({"stations": ()}), burns, ["spacecraft_limits"])
-    broken = evaluation.check("spacecraft_limits").findings
+    case = case.with_settings({"stations": ()})
+    broken = list(change_findings(case, changes))
+    if burns and not broken:
+        # Spans that are still in reach have been checked already, with today's mass and areas.
+        is_by_drag = case.spacecraft.steers_by_drag and not fired(burns)
+        evaluation = yield from evaluate(case, burns, ["spacecraft_limits", *["drag"] * (not is_by_drag)])
+        broken = [*blockers(evaluation.check("drag").findings), *evaluation.check("spacecraft_limits").findings]
     return f"The plan does not fit the profile. {broken[0].text}" if broken else ""
 
 

@@ -127,8 +127,8 @@ def alerts(entry: Entry) -> list[str]:
 
 def plan_words(plan: KeptPlan) -> str:
     """A plan's new burns, or the change that it makes in their place."""
-    cost = units.speed(plan.delta_v_m_s) if plan.delta_v_m_s else "a change of attitude or of a routine burn"
-    return f"{cost} from {format_utc(plan.start, 0)}" if plan.start else "no burn"
+    cost = units.speed(plan.delta_v_m_s) if plan.delta_v_m_s else "a change of attitude"
+    return plan.order or (f"{cost} from {format_utc(plan.start, 0)}" if plan.start else "no burn")
 
 
 def decision_sentence(decision: Decision) -> str:

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from debrisgui.common.memo import Memo
-from debrisgui.common.numeric import Array, apply, transposed
+from debrisgui.common.numeric import Array, Mask, apply, transposed
 from debrisgui.common.record import as_tuples
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.ephemeris.table import OrbitState
@@ -31,10 +31,12 @@ class DragVehicle(Vehicle):
     Attributes:
         epoch: The date from which its times count.
         fired_s: The duration of each earlier burn of a thruster, by which that is told from a span.
+        fired_errors: The magnitude and pointing errors of such a burn, on which the density has no bearing.
     """
 
     epoch: datetime
     fired_s: tuple[float, ...] = ()
+    fired_errors: tuple[float, float] = (0.0, 0.0)
     _drags: Memo[Array] = field(default_factory=lambda: Memo(256), init=False, repr=False)
 
     @cached_property
@@ -62,9 +64,16 @@ class DragVehicle(Vehicle):
         table_m_s2 = np.vstack([self._drags.get(block, partial(self._drag_rtn_m_s2, block)) for block in blocks])
         return Burns(edges_s[:-1], np.diff(edges_s), table_m_s2[cells] * np.diff(edges_s)[:, None])
 
+    @cached_property
+    def _with_thruster(self) -> Vehicle:
+        return Vehicle(self.dynamics, self.start_s, self.state, *self.fired_errors, self.exact_s)
+
+    def _is_fired(self, burns: Burns) -> Mask:
+        return np.isin(burns.duration_s, (0.0, *self.fired_s))
+
     def _pieces(self, span: Burns) -> Burns:
         """Spread one span's Δv over it. A burn, or a span in no air, stays whole."""
-        if not span.duration_s[0] or span.duration_s[0] in self.fired_s:
+        if self._is_fired(span)[0]:
             return span
         drag = self.unit_drag(float(span.start_s[0]), float(span.end_s[0]))
         if not (along_m_s := drag.dv_rtn_m_s[:, 1].sum()):
@@ -78,6 +87,13 @@ class DragVehicle(Vehicle):
         return super()._fly(times_s, sum(self._each_spread(burns), NO_BURNS))
 
     def execution_covariance_by_burn(self, times_s: Array, burns: Burns, about: Burns) -> Array:
+        """What each span or burn adds (times × burns × 6 × 6)."""
+        is_fired, parts = self._is_fired(burns), np.zeros((len(times_s), len(burns), 6, 6))
+        parts[:, is_fired] = self._with_thruster.execution_covariance_by_burn(times_s, burns[is_fired], about)
+        parts[:, ~is_fired] = self._density_covariance(times_s, burns[~is_fired], about)
+        return parts
+
+    def _density_covariance(self, times_s: Array, burns: Burns, about: Burns) -> Array:
         """Each span's part (times × spans × 6 × 6) of σ² s sᵀ, where s is the shift that all the spans give."""
         if not (len(burns) and self.magnitude_error):
             return np.zeros((len(times_s), len(burns), 6, 6))

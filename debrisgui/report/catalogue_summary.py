@@ -16,6 +16,7 @@ from debrisgui.domain.gaps import gaps_of_kind
 from debrisgui.domain.plan import CatalogueCheck, Margin, Tolerance
 from debrisgui.domain.result import Result
 from debrisgui.domain.search import volume_words
+from debrisgui.report.choices import drift_from_routine
 from debrisgui.report.summary import Table, Verdict, in_plans_words, qualified
 
 _MOST_ROWS = 12
@@ -64,7 +65,9 @@ def margin_and_drift(result: Result) -> list[str]:
             sentences[0] = re.sub(r"the burns?", "the change of drag", sentences[0])
         if is_exact and smaller.amount < _THIN_MARGIN and smaller.limited_by == OWN_LIMIT:
             sentences.append("For more, set spacecraft.magnitude_error_percent.")
-    if drift := result.drift:
+    if result.scenario.maneuver.changes:  # the plan's own drift would be from an orbit with no routine burns at all
+        sentences.append(drift_from_routine(result))
+    elif drift := result.drift:
         way = "ahead" if drift.along_m > 0 else "behind"
         sentences.append(f"Drift: up to {units.length(abs(drift.along_m))} {way} by {format_utc(drift.until, 0)}.")
     return sentences

@@ -8,9 +8,9 @@ from debrisgui.common.numeric import norm
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain import units
 from debrisgui.domain.attitude import without_burn_words
-from debrisgui.domain.burn import Burn
+from debrisgui.domain.burn import Burn, BurnChange
 from debrisgui.domain.burn_changes import brief_change_words, change_words, order_words, price_words
-from debrisgui.domain.history import changed_burns, new_burns, new_delta_v_m_s
+from debrisgui.domain.history import new_burns, new_delta_v_m_s, ordered_changes
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
 from debrisgui.orbits.constants import DAY_S, MU_M3_S2
@@ -64,7 +64,7 @@ def orbit_sentence(replay: Replay) -> str:
 def mission_effect(result: Result) -> str:
     """Say what a plan's new maneuver takes from the mission: propellant, time, and the satellite's place."""
     new = tuple(burn for burn in new_burns([result]) if burn.size_m_s)
-    changes = [f"This plan is to {change_words(own)}. That {price_words(own)}." for own in changed_burns(result)]
+    changes = [f"This plan is to {change_words(own)}. That {price_words(own)}." for own in ordered_changes(result)]
     sentences = [*changes, _new_burns_effect(result, new)] if new else changes
     return (
         " ".join(sentences) or "This plan has no new maneuver, so it uses no propellant and leaves the orbit as it is."
@@ -133,6 +133,24 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
     )
 
 
+def _against_routine(result: Result, changes: Sequence[BurnChange]) -> tuple[str, str]:
+    """Give the height and the daily drift that some changes and a plan's new burns add to the routine plan."""
+    made = (*(burn for change in changes for burn in change.replacement), *new_burns([result]))
+    along_m_s = sum(burn.dv_rtn_m_s[1] for burn in made) - sum(change.original.dv_rtn_m_s[1] for change in changes)
+    state = result.outcomes[0].before.conjunction.primary.state
+    # By Gauss's equation near TCA, Δa = (2a²/μ) v Δv, and the drift is (3/2) n Δa.
+    higher_m = 2 * semi_major_axis_m(state) ** 2 / MU_M3_S2 * float(norm(state[3:])) * along_m_s
+    return _height_and_drift(higher_m, 1.5 * math.tau / period_s(state) * higher_m * DAY_S)
+
+
+def drift_from_routine(result: Result) -> str:
+    """Say how a plan that changes routine burns drifts from the routine plan."""
+    height, drift = _against_routine(result, result.scenario.maneuver.changes)
+    if drift == "none":
+        return "The orbit ends at the routine plan's height, so it does not go on drifting from that plan."
+    return f"Drift from the routine plan: {drift} each day, on an orbit that is {height}."
+
+
 def _change_cells(option: Option) -> dict[str, str]:
     """The cells that differ in a table with changes among its options. Each figure is against the routine plan."""
     change, result = option.change, option.result
@@ -142,11 +160,7 @@ def _change_cells(option: Option) -> dict[str, str]:
         height, drift = _orbit_words(result.replay.but(burns=tuple(new_burns([result]))))
         return dict.fromkeys(_CHANGE_ROWS, "none") | {"Orbit": height, "Drift a day": drift}
     first, extra_m_s = result.outcomes[0].before.conjunction, max(change.extra_m_s, 0.0) + new_delta_v_m_s(result)
-    along_m_s = sum(burn.dv_rtn_m_s[1] for burn in change.replacement) - change.original.dv_rtn_m_s[1]
-    along_m_s += sum(burn.dv_rtn_m_s[1] for burn in new_burns([result]))
-    state = first.primary.state  # by Gauss's equation near TCA, Δa = (2a²/μ) v Δv, and the drift is (3/2) n Δa
-    higher_m = 2 * semi_major_axis_m(state) ** 2 / MU_M3_S2 * float(norm(state[3:])) * along_m_s
-    height, drift = _height_and_drift(higher_m, 1.5 * math.tau / period_s(state) * higher_m * DAY_S)
+    height, drift = _against_routine(result, [change])
     return {
         "Δv": f"{units.speed(extra_m_s)} extra" if extra_m_s else "no extra",
         "Burn time": units.from_tca(seconds_between(change.start, first.tca)),

@@ -10,11 +10,13 @@ import numpy as np
 from debrisgui.common.numeric import Array, norm, unit
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain import units
-from debrisgui.domain.burn import Burn
-from debrisgui.domain.history import changed_burns, new_burns
+from debrisgui.domain.burn import Burn, BurnChange
+from debrisgui.domain.history import new_burns, ordered_changes
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
 from debrisgui.formats.file_names import with_file_names
+from debrisgui.orbits.constants import STANDARD_GRAVITY_M_S2
+from debrisgui.orbits.dynamics import Dynamics, true_pole
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.kepler import period_s
 from debrisgui.report import summary
@@ -34,17 +36,19 @@ class Command(NamedTuple):
     """One thing that the satellite must be told to do.
 
     Attributes:
-        action: `avoid` or `return` for a new burn, or `attitude` for a span of differential drag. A change to a routine
-            burn is to `cancel` that, and to `replace` it by any others.
-        burn: Its times and its Δv in RTN axes.
-        direction_eme2000: The unit vector along which it thrusts at its midpoint.
+        action: `avoid` or `return` for a new burn, or `attitude` for a span of differential drag. A routine burn may
+            have `move`, `resize` or `skip`, and a thrust arc `stop` and `resume`.
+        burn: Its times and its Δv in RTN axes. To skip or to stop, it has no Δv and gives only the time.
+        direction_eme2000: The unit vector along which it thrusts at its midpoint, or at ignition if it resumes.
         turn_deg: The largest angle between that vector and the thrust, which turns with the RTN axes.
+        replaces: The routine burn or arc that it changes.
     """
 
     action: str
     burn: Burn
     direction_eme2000: Array
     turn_deg: float
+    replaces: Burn | None = None
 
     @property
     def direction_rtn(self) -> Array:
@@ -52,23 +56,51 @@ class Command(NamedTuple):
         return unit(np.array(self.burn.dv_rtn_m_s))
 
 
-def _command(action: str, burn: Burn, replay: Replay) -> Command:
-    halves = 1 + int(_SAMPLES_PER_ORBIT * burn.duration_s / period_s(replay.flown.states[0]))
-    times_s = seconds_between(replay.epoch, burn.start) + np.linspace(0.0, burn.duration_s, 2 * halves + 1)
-    directions = unit(np.array(burn.dv_rtn_m_s)) @ rtn_axes(replay.flown.at(times_s))
-    chord = float(norm(directions - directions[halves]).max())
-    return Command(action, burn, directions[halves], math.degrees(2 * math.asin(min(chord / 2, 1.0))))
+def _states(replay: Replay, times_s: Array) -> Array:
+    """Return the satellite's states. A routine burn may outlast the replay, and the orbit then coasts on."""
+    track, states = replay.flown, replay.flown.at(times_s)
+    if (is_later := times_s > track.times_s[-1]).any():
+        dynamics = Dynamics(pole=true_pole(replay.epoch.date()))
+        states[is_later] = dynamics.propagate(track.states[-1], float(track.times_s[-1]), times_s[is_later])
+    return states
+
+
+def _command(action: str, burn: Burn, replaces: Burn | None, replay: Replay) -> Command:
+    if not burn.size_m_s:
+        return Command(action, burn, np.zeros(3), 0.0, replaces)
+    orbit_s = period_s(replay.flown.states[0])
+    span_s = min(burn.duration_s, orbit_s) if action == "resume" else burn.duration_s
+    halves = 1 + int(_SAMPLES_PER_ORBIT * span_s / orbit_s)
+    times_s = seconds_between(replay.epoch, burn.start) + np.linspace(0.0, span_s, 2 * halves + 1)
+    directions = unit(np.array(burn.dv_rtn_m_s)) @ rtn_axes(_states(replay, times_s))
+    direction = directions[0 if action == "resume" else halves]
+    chord = float(norm(directions - direction).max())
+    return Command(action, burn, direction, math.degrees(2 * math.asin(min(chord / 2, 1.0))), replaces)
+
+
+def _costed(burn: Burn, result: Result) -> Burn:
+    """Return a changed burn with its propellant. The plan may have propagated only a part of it."""
+    craft = result.scenario.spacecraft
+    used_kg = -craft.mass_kg * math.expm1(-burn.size_m_s / (craft.isp_s * STANDARD_GRAVITY_M_S2))
+    return next((own for own in result.burns if own.key == burn.key), burn.but(propellant_kg=used_kg))
+
+
+def _steps(change: BurnChange) -> Iterator[tuple[str, Burn]]:
+    """Yield the actions that make a change. What an arc does before its pause needs no command."""
+    if change.kind in ("skip", "pause"):
+        yield "skip" if change.kind == "skip" else "stop", Burn(start=change.start, dv_rtn_m_s=(0, 0, 0))
+    action = "resume" if change.kind == "pause" else change.kind
+    yield from ((action, burn) for burn in change.replacement if burn.start >= change.start)
 
 
 def commands(result: Result) -> list[Command]:
     """List a plan's commands in time order. Burns that were fixed beforehand have been commanded already."""
-    listed: list[tuple[str, Burn]] = []
-    costed = {burn.key: burn for burn in result.burns}
-    for change in changed_burns(result):
-        listed += [("cancel", change.original), *(("replace", costed.get(own.key, own)) for own in change.replacement)]
+    listed: list[tuple[str, Burn, Burn | None]] = []
+    for change in ordered_changes(result):
+        listed += [(action, _costed(burn, result), change.original) for action, burn in _steps(change)]
     new = (burn for burn in new_burns([result]) if burn.size_m_s)
-    listed += [(burn.role if burn.area_m2 is None else "attitude", burn) for burn in new]
-    return [_command(action, burn, result.replay) for action, burn in sorted(listed, key=lambda own: own[1].start)]
+    listed += [(burn.role if burn.area_m2 is None else "attitude", burn, None) for burn in new]
+    return [_command(*own, result.replay) for own in sorted(listed, key=lambda own: own[1].start)]
 
 
 def reason_not_to_send(result: Result, now: datetime | None) -> str:
@@ -84,7 +116,31 @@ def reason_not_to_send(result: Result, now: datetime | None) -> str:
     return " ".join(reason for reason, holds in reasons.items() if holds)
 
 
-def _burn_tables(listed: Sequence[Command]) -> Iterator[Table]:
+def _order(command: Command) -> str:
+    """Word a command that changes a routine burn."""
+    assert command.replaces
+    burn, old, start = command.burn, command.replaces, format_utc(command.burn.start)
+    routine = f"the routine burn of {1e3 * old.size_m_s:,.3f} mm/s at {format_utc(old.start)}"
+    return {
+        "skip": f"Do not make {routine}.",
+        "move": f"Move {routine} to {start}.",
+        "resize": f"Change {routine} to {1e3 * burn.size_m_s:,.3f} mm/s.",
+        "stop": f"Stop the thrust at {start}." if burn.start > old.start else f"Do not start the arc at {start}.",
+        "resume": f"Resume the thrust at {start}, until the arc ends at {format_utc(burn.end)}.",
+    }[command.action]
+
+
+def _command_blocks(listed: Sequence[Command]) -> Iterator[Block]:
+    numbered = list(enumerate(listed, 1))
+    yield from (Paragraph(f"No. {number}: {_order(command)}") for number, command in numbered if command.replaces)
+    if turning := [(number, command) for number, command in numbered if command.action == "attitude"]:
+        yield _attitude_table(turning)
+    if thrusting := [(number, own) for number, own in numbered if own.burn.size_m_s and own.action != "attitude"]:
+        yield from _burn_tables(thrusting)
+        yield Paragraph(_axes_sentence(listed))
+
+
+def _burn_tables(numbered: Sequence[tuple[int, Command]]) -> Iterator[Table]:
     yield Table(
         ("No.", "Purpose", "Ignition (UTC)", "Duration (s)", "Δv (mm/s)", "Propellant"),
         [
@@ -93,22 +149,22 @@ def _burn_tables(listed: Sequence[Command]) -> Iterator[Table]:
                 f"{burn.duration_s:,.3f}" if burn.duration_s else "impulse",
                 *(f"{1e3 * burn.size_m_s:,.3f}", units.mass(burn.propellant_kg)),
             )
-            for number, (action, burn, *_) in enumerate(listed, 1)
+            for number, (action, burn, *_) in numbered
         ],
     )
     yield Table(
         ("No.", "Direction R", "Direction T", "Direction N", "Direction X", "Direction Y", "Direction Z"),
         [
             (str(number), *(f"{value:+z.5f}" for value in (*command.direction_rtn, *command.direction_eme2000)))
-            for number, command in enumerate(listed, 1)
+            for number, command in numbered
         ],
     )
 
 
-def _attitude_table(listed: Sequence[Command]) -> Table:
+def _attitude_table(numbered: Sequence[tuple[int, Command]]) -> Table:
     rows = [
         (str(number), format_utc(burn.start, 0), format_utc(_end(burn), 0), units.span(burn.duration_s), f"{area:g}")
-        for number, burn in enumerate((command.burn for command in listed), 1)
+        for number, (_, burn, *_) in numbered
         for area in [burn.area_m2]
     ]
     return Table(("No.", "Turn at (UTC)", "Turn back at (UTC)", "Duration", "Area to the airflow (m²)"), rows)
@@ -123,6 +179,7 @@ def _axes_sentence(listed: Sequence[Command]) -> str:
         "Directions are unit vectors of the Δv. Thrust is constant in the satellite's radial, along-track and "
         "cross-track axes (R, T, N). X, Y and Z are EME2000, at the middle of each burn."
     )
+    words += " For an arc that resumes, they are at its ignition." * any(own.action == "resume" for own in listed)
     if (turn_deg := max(command.turn_deg for command in listed)) < _NOTABLE_TURN_DEG:
         return words
     return f"{words} The thrust turns up to {turn_deg:.3g}° from that, and the plan does not hold for a fixed attitude."
@@ -155,14 +212,13 @@ def _blocks(result: Result, now: datetime | None) -> Iterator[Block]:
     else:
         yield _timing(result)
         yield Heading("Commands")
-        if listed[0].action == "attitude":
-            yield _attitude_table(listed[:_MOST_COMMANDS])
-        else:
-            yield from _burn_tables(listed[:_MOST_COMMANDS])
-            yield Paragraph(_axes_sentence(listed))
+        yield from _command_blocks(listed[:_MOST_COMMANDS])
         if len(listed) > _MOST_COMMANDS:
             yield Verdict("doubtful", "INCOMPLETE", f"The plan has {len(listed)} commands. The CSV has all of them.")
-    if fixed := [burn for burn in result.burns if burn.role == "flown"]:
+    changed = [command.replaces for command in listed if command.replaces]
+    fixed = [burn for burn in result.burns if burn.role == "flown" and burn.size_m_s]
+    fixed = [burn for burn in fixed if not any(own.contains(burn) for own in (*changed, *(own.burn for own in listed)))]
+    if fixed:
         yield Paragraph(f"The plan counts {units.count(len(fixed), 'earlier burn')}, which this sheet leaves out.")
     yield Heading("The result to expect")
     yield from _expected(result)
@@ -183,7 +239,7 @@ def compose_sheet(result: Result, now: datetime | None = None) -> Report:
 
 
 def _motion(command: Command) -> dict[str, float | None]:
-    """Give a burn's figures by their columns. A span of drag fires no thruster, so it leaves them empty."""
+    """Give a burn's figures by their columns. A command that fires no thruster leaves them empty."""
     burn = command.burn
     figures = {
         "delta_v_m_s": round(burn.size_m_s, 6),
@@ -195,7 +251,7 @@ def _motion(command: Command) -> dict[str, float | None]:
         "turn_deg": round(command.turn_deg, 3),
         "propellant_kg": burn.propellant_kg,
     }
-    return {name: figure if burn.area_m2 is None else None for name, figure in figures.items()}
+    return {name: figure if burn.size_m_s and burn.area_m2 is None else None for name, figure in figures.items()}
 
 
 def sheet_rows(result: Result, now: datetime | None = None) -> list[Sequence[object]]:
@@ -220,9 +276,16 @@ def sheet_rows(result: Result, now: datetime | None = None) -> list[Sequence[obj
 
     def cells(number: int, command: Command) -> dict[str, object]:
         burn = command.burn
-        times = {"ignition": format_utc(burn.start), "duration_s": burn.duration_s, "end": format_utc(_end(burn))}
+        times: dict[str, object] = {
+            "ignition": format_utc(burn.start),
+            "duration_s": burn.duration_s,
+            "end": format_utc(_end(burn)),
+        }
+        if not burn.size_m_s:  # nothing ignites, and a stop has only its end
+            times = {"ignition": None, "duration_s": None, "end": times["end"] if command.action == "stop" else None}
+        replaces = command.replaces and format_utc(command.replaces.start)
         named = {"satellite_id": result.satellite.id, "number": number, "action": command.action}
-        return {**named, **times, **_motion(command), "area_m2": burn.area_m2, **shared}
+        return {**named, **times, **_motion(command), "area_m2": burn.area_m2, "replaces": replaces, **shared}
 
     blank = Command("", Burn(start=result.replay.epoch, dv_rtn_m_s=(0, 0, 0)), np.zeros(3), 0.0)
     return [list(cells(0, blank)), *(list(cells(*numbered).values()) for numbered in enumerate(commands(result), 1))]

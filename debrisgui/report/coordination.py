@@ -119,8 +119,9 @@ def must_not_sentences(result: Result, entry: Coordination) -> list[str]:
 def _basis_sentences(result: Result, entry: Coordination) -> Iterator[str]:
     other = other_object(result, entry.other_id)
     if entry.superseded_m_s is not None:
+        need = units.speed(entry.superseded_m_s) if entry.superseded_m_s else "another change of attitude"
         yield (
-            f"Without the burn of {other.label} you would need {units.speed(entry.superseded_m_s)}, but that plan is "
+            f"Without the burn of {other.label} you would need {need}, but that plan is "
             "not safe with it. Do not use a plan that was made before you knew of that burn."
         )
     if other.ephemeris or other.ephemeris_name:

@@ -23,7 +23,7 @@ from debrisgui.domain.data_quality import too_uncertain
 from debrisgui.domain.evaluation import Evaluation, Status
 from debrisgui.domain.figures import Assessment, NonlinearPc, Outcome
 from debrisgui.domain.findings import Finding, blockers, has
-from debrisgui.domain.history import changed_burns, new_burns, new_delta_v_m_s
+from debrisgui.domain.history import changed_burns, new_burns, new_delta_v_m_s, ordered_changes
 from debrisgui.domain.maneuvers import ManeuverLog
 from debrisgui.domain.recommendation import Recommendation
 from debrisgui.domain.result import Result
@@ -99,6 +99,8 @@ def _failed(result: Result) -> tuple[str, str]:
         if own:
             burn = "your burn" if any(other.size_m_s for other in result.scenario.maneuver.given) else "no new burn"
             return "NOT SAFE", f"With {burn} {figures}"
+        if result.scenario.spacecraft.steers_by_drag and has(result.findings, "no_uplink"):
+            return "INFEASIBLE", f"No pass can carry a command to turn. As it stands {figures}"
         if result.scenario.spacecraft.steers_by_drag:
             return "INFEASIBLE", f"Drag is too weak to meet ε. With the best change of attitude, {figures}"
         if not result.scenario.spacecraft.has_thruster:
@@ -175,7 +177,7 @@ def verdict(result: Result) -> Verdict:
             f"{units.count(len(new), 'new burn')}, Δv {units.speed(new_delta_v_m_s(result))}: with the earlier burns "
             f"counted, {figures}"
         )
-        sentence += f" {order_words(own)}, too." if (own := changed_burns(result)) else ""
+        sentence += f" {order_words(own)}, too." if (own := ordered_changes(result)) else ""
     elif result.status == "safe":
         burns = units.count(len(result.burns), "burn")
         headline = "SAFE"
@@ -263,9 +265,10 @@ def pc_only_sentence(result: Result) -> str:
     rule, delta_v_m_s = f"Pc ≤ {units.limit(result.scenario.levels.act_pc)}", result.pc_only_delta_v_m_s
     if delta_v_m_s is None or result.scenario.maneuver.changes:
         return ""
-    if delta_v_m_s:
-        return f"{rule} alone would cost {units.speed(delta_v_m_s)}."
-    return in_plans_words(result, f"{rule} alone would need no burn.")
+    fixed_m_s = sum(burn.size_m_s for burn in result.burns if burn.role == "flown")  # the price includes these
+    if (new_m_s := delta_v_m_s - fixed_m_s) > 1e-6:
+        return f"{rule} alone would cost {units.speed(new_m_s)}{' in new burns' * bool(fixed_m_s)}."
+    return in_plans_words(result, f"{rule} alone would need no {'new ' * bool(fixed_m_s)}burn.")
 
 
 def radius_sentence(assessments: Sequence[Assessment]) -> str:
@@ -407,7 +410,7 @@ def totals(result: Result, with_pc_only: bool = True) -> str:
     to = "simulated true" if result.replay.encounters[0].truth else "mean"
     sentences = (
         spent_sentence(result),
-        *(f"Against the routine plan, the change {price_words(own)}." for own in changed_burns(result)),
+        *(f"The change {price_words(own)}." for own in changed_burns(result)),
         pc_only_sentence(result) if with_pc_only else "",
         f"Least distance to the other object's {to} position: {units.length(result.min_distance_m)}.",
     )

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from debrisgui.avoidance.own_burns import no_burn
 from debrisgui.avoidance.planner import bare_plan
-from debrisgui.avoidance.routine_changes import RoutineChanges, own_changes
+from debrisgui.avoidance.routine_changes import ChangePlan, RoutineChanges, own_changes
 from debrisgui.avoidance.setup import SolverOverrides
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work, as_part, stage
@@ -62,29 +62,24 @@ def _overrides(option: Option, result: Result) -> SolverOverrides:
     return SolverOverrides(by_checking_propagator=was_remade and option.title == NO_BURN)
 
 
+def _option_of(result: Result, found: ChangePlan) -> Option:
+    change, plan = found
+    settings = {"changes": plan.case.maneuvers.changes, "given": ()}
+    changed = result_of(plan, result.scenario.with_settings(settings))
+    return Option(CHANGE_TITLES[change.kind], settings, changed, change=change)
+
+
 def _change_option(result: Result, changes: RoutineChanges, kind: ChangeKind) -> Work[Option]:
     try:
-        change, plan = yield from changes.safe_change(kind)
+        return _option_of(result, (yield from changes.safe_change(kind)))
     except InputError as error:
         return Option(CHANGE_TITLES[kind], {}, obstacle=str(error))
-    settings = {"changes": plan.case.maneuvers.changes, "given": ()}
-    return Option(
-        CHANGE_TITLES[kind], settings, result_of(plan, result.scenario.with_settings(settings)), change=change
-    )
 
 
 def change_option(result: Result, kind: ChangeKind, orbits: Library | None = None) -> Work[Option]:
     """Find the mildest safe change of one kind that can take a plan's place. Raise `InputError` if there is none."""
     changes = RoutineChanges(case_of(result.scenario, result.made_at, orbits))
-    if kind not in changes.kinds:
-        what = "thrust arc" if kind == "pause" else "routine burn"
-        raise InputError(
-            f"There is no {what} to {kind} between the earliest allowed time and TCA. Routine burns come from an OPM, "
-            "an OCM or maneuver.routine, and one of 30 min or more is an arc."
-        )
-    if (option := (yield from _change_option(result, changes, kind))).obstacle:
-        raise InputError(option.obstacle)
-    return option
+    return _option_of(result, (yield from changes.safe_change(kind)))
 
 
 def _change_options(result: Result, orbits: Library | None, is_needed: bool) -> Work[list[Option]]:

@@ -147,7 +147,7 @@ def test_each_change_is_where_scipy_puts_it_whatever_the_cdm_includes(is_include
 
 def test_a_change_keeps_the_time_to_commit_and_the_no_burn_windows():
     cdm = made.message(aimed_at=[KEEPING], issued_h=-8)
-    with pytest.raises(InputError, match="no routine burn to skip"):
+    with pytest.raises(InputError, match=r"commit time.* has passed"):
         finish(change_option(planned_by_api(cdm, routine=typed(KEEPING), commit="3.5h"), "skip"))
     plan = planned_by_api(cdm, routine=typed(KEEPING), commit="2.99h", no_burn="4.99h/3h")
     assert finish(change_option(plan, "move")).change.replacement[0].start >= made.hours(-3)

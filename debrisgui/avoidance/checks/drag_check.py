@@ -16,7 +16,7 @@ from debrisgui.common.progress import finish
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after
 from debrisgui.domain.attitude import area_words, fired, spans_of
-from debrisgui.domain.burn import Burn
+from debrisgui.domain.burn import Burn, burn_name
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.orbits.ephemeris.table import OrbitState
 from debrisgui.orbits.frames import rtn_axes
@@ -104,8 +104,7 @@ def _confirmed(attempt: Attempt, spans: Sequence[Burn]) -> CheckReport:
     return CheckReport([finding("drag_shift_confirmed", subject, **figures), *doubts])
 
 
-def drag(attempt: Attempt) -> CheckReport:
-    """Check that the new burns suit the satellite, and confirm the shift of its new spans with precise forces."""
+def _new_burns_report(attempt: Attempt) -> CheckReport:
     spacecraft, run = attempt.case.spacecraft, attempt.run
     new = [burn for burn in attempt.replay.burns if burn.role != "flown"] if len(attempt.new_burns) else []
     if fired(new) and not spacecraft.has_thruster:
@@ -121,3 +120,12 @@ def drag(attempt: Attempt) -> CheckReport:
         return _confirmed(attempt, spans)
     except InputError as error:
         return CheckReport([finding("cannot_assess", cause=str(error))])
+
+
+def drag(attempt: Attempt) -> CheckReport:
+    """Check that the burns to come suit the satellite, and confirm the shift of its new spans with precise forces."""
+    case, report = attempt.case, _new_burns_report(attempt)
+    planned = [] if case.spacecraft.has_thruster else fired(case.maneuvers.burns("planned", "uplinked"))
+    ahead = [burn for burn in planned if burn.size_m_s and not (case.not_before and burn.end < case.not_before)]
+    cautions = (finding("fixed_burn_without_thruster", burn=burn_name(burn)) for burn in ahead[:1])
+    return report._replace(findings=[*report.findings, *cautions])

@@ -6,8 +6,10 @@ from debrisgui.avoidance.checks.precise_forces import precise_start
 from debrisgui.common.progress import finish
 from debrisgui.common.times import format_utc
 from debrisgui.domain.attitude import fired, spans_of
+from debrisgui.domain.burn import Burn
 from debrisgui.domain.findings import finding
 from debrisgui.domain.result import Result, plan_of_result
+from debrisgui.domain.scenario import log_of
 from debrisgui.formats.ccsds.cdm import INVENTED_COMMENT
 from debrisgui.formats.ccsds.writing import comments, header, line, plain, stamp, state_lines
 from debrisgui.formats.ephemeris.naming import CANDIDATE_MARK, OPERATIONAL_MARK
@@ -18,6 +20,14 @@ from debrisgui.orbits.precise.flight import (
     USUAL_PRESSURE_COEFFICIENT,
     areas_over_mass_m2_kg,
 )
+
+
+def _role(result: Result, burn: Burn) -> str:
+    """Name a burn's role. One that was fixed before the plan is `flown` only if it is on record as executed."""
+    entry = log_of(result.scenario).maneuver_of(burn) if burn.role == "flown" else None
+    if entry and entry.purpose == "routine":
+        return "routine"
+    return "planned" if entry and entry.state != "executed" else burn.role
 
 
 def verdict_comments(result: Result) -> list[str]:
@@ -75,7 +85,7 @@ def opm_text(result: Result) -> str:
         line("DRAG_COEFF", USUAL_DRAG_COEFFICIENT),
     ]
     for burn in (burn for burn in fired(result.burns) if burn.size_m_s):
-        lines += comments([f"Role: {burn.role}. A constant acceleration along the turning RTN axes."])
+        lines += comments([f"Role: {_role(result, burn)}. A constant acceleration along the turning RTN axes."])
         lines += [line("MAN_EPOCH_IGNITION", stamp(burn.start)), line("MAN_DURATION", f"{burn.duration_s:.3f}", "s")]
         lines += [line("MAN_DELTA_MASS", -burn.propellant_kg, "kg"), line("MAN_REF_FRAME", "RTN")]
         lines += [line(f"MAN_DV_{axis}", f"{value / 1e3:.9f}", "km/s") for axis, value in enumerate(burn.dv_rtn_m_s, 1)]

@@ -46,7 +46,7 @@ CONJUNCTION = Fields(
     secondary=_OBJECT,
 )
 _FINDINGS = ListOf(Fields("code severity subject values text"))
-BURN = Fields("start duration_s dv_rtn_m_s propellant_kg role area_m2")
+BURN = Fields("start duration_s dv_rtn_m_s propellant_kg role area_m2 drag_change_m2_kg")
 _BURNS = ListOf(BURN)
 
 _CLASS_ERRORS = Fields(

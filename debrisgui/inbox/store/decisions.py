@@ -9,6 +9,8 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
+from debrisgui.domain import units
+from debrisgui.domain.burn_changes import change_words
 from debrisgui.domain.figures import Level
 from debrisgui.domain.history import changed_burns, commands_of, new_delta_v_m_s
 from debrisgui.domain.result import Result
@@ -32,12 +34,16 @@ WITH_DISPUTE, WITH_RIVAL, _WITH_YIELDING = map(_WITH_NOTE.format, ("disputed", "
 
 
 class KeptPlan(NamedTuple):
-    """A plan that was kept with a decision: the object that it moves, and the start and Δv of its new burns."""
+    """A plan that was kept with a decision: the object that it moves, and the start and Δv of its new burns.
+
+    If it changes routine burns, `order` words the whole plan.
+    """
 
     id: int
     satellite_id: str
     start: datetime | None
     delta_v_m_s: float
+    order: str = ""
 
 
 class Decision(NamedTuple):
@@ -98,7 +104,8 @@ def _decision(inbox: Inbox, row: Sequence[Any]) -> Decision:
     number, event, kind, at_s, recorded_s, withdrawn_s, note, level, pc, known, profile, plan_id = row[:12]
     object_id, start_s, delta_v_m_s, pc_with_burns, knew_until, held_open, yields_to, disputed, rivals = row[12:]
     at, recorded, withdrawn = _moment(at_s), _moment(recorded_s), withdrawn_s and _moment(withdrawn_s)
-    plan = plan_id and KeptPlan(plan_id, norad_id(inbox, object_id), start_s and _moment(start_s), delta_v_m_s)
+    order = inbox.note(f"changes of {plan_id}") if plan_id else ""
+    plan = plan_id and KeptPlan(plan_id, norad_id(inbox, object_id), start_s and _moment(start_s), delta_v_m_s, order)
     basis = frozenset(json.loads(known)), json.loads(profile)
     imported = int(knew_until or number), held_open or ""
     yielding = _with_repeats(inbox, json.loads(yields_to or "[]"), plan_id), bool(disputed)
@@ -170,7 +177,11 @@ def keep_plan(inbox: Inbox, plan: Result, text: str = "") -> int:
     burns = commands_of([plan])
     extra_m_s = new_delta_v_m_s(plan) + sum(max(change.extra_m_s, 0.0) for change in changed_burns(plan))
     values = plan.satellite.id, burns[0].start.timestamp() if burns else None, extra_m_s
-    return int(inbox.run("INSERT INTO plans VALUES (NULL, ?, ?, ?, ?)", (*values, packed)).lastrowid or 0)
+    plan_id = int(inbox.run("INSERT INTO plans VALUES (NULL, ?, ?, ?, ?)", (*values, packed)).lastrowid or 0)
+    if changes := changed_burns(plan):
+        also = f", and {units.speed(new_m_s)} in new burns" if (new_m_s := new_delta_v_m_s(plan)) else ""
+        inbox.set_note(f"changes of {plan_id}", ", and ".join(map(change_words, changes)) + also)
+    return plan_id
 
 
 def plan_text(inbox: Inbox, plan_id: int) -> str:
