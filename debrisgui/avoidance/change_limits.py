@@ -8,14 +8,13 @@ from debrisgui.avoidance.resolve import resolve
 from debrisgui.avoidance.setup import Run, prepare, return_opens_s
 from debrisgui.common.times import seconds_between
 from debrisgui.domain.burn import Burn, BurnChange, burn_arrays
-from debrisgui.domain.burn_changes import known_time
 from debrisgui.domain.burn_matching import overlap
 from debrisgui.domain.case import Case
 from debrisgui.domain.commit import why_no_command
 from debrisgui.domain.maneuvers import LEAST_ARC_S
 from debrisgui.domain.timing import usual_lead_s
 from debrisgui.orbits.kepler import period_s
-from debrisgui.planning.limits import TIMES
+from debrisgui.planning.limits import TIMES, Limits
 
 
 def run_for_changing(case: Case, burn: Burn) -> Run:
@@ -39,7 +38,7 @@ def why_not_commandable(run: Run, start: datetime) -> str:
     """Say why no command can take effect at a time, on a run from `run_for_changing`. Return "" if one can."""
     if seconds_between(run.builder.epoch, start) >= run.limits.earliest_s:
         return ""
-    cause = why_no_command(start, run.rows[0].conjunction, run.case, known_time(run.case))
+    cause = why_no_command(start, run.rows[0].conjunction, run.case, run.case.known_time)
     return cause or "that is before the earliest allowed burn (maneuver.lead)"
 
 

@@ -20,7 +20,6 @@ from debrisgui.avoidance.routine_changes import change_advice
 from debrisgui.avoidance.setup import Run, SolverOverrides, prepare
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Work, because, counted, stage, within
-from debrisgui.domain.burn_changes import changes_to_command
 from debrisgui.domain.case import Case
 from debrisgui.domain.evaluation import CHECK_NAMES
 from debrisgui.domain.plan import Plan
@@ -111,7 +110,7 @@ def optimize(
     instead = (yield from stage(change_advice(plan), _SOLVED, _SOLVED, _TRYING_CHANGES)) if advise else ()
     if instead and any(map(case.maneuvers.is_arc, attempt.run.resolved.flown)):  # the arc is in the way, and no limit
         advise = False
-    if instead and any(change_findings(case, changes_to_command(case))):  # likewise a change that cannot be made
+    if instead and any(change_findings(case, case.changes_to_command)):  # likewise a change that cannot be made
         advise = False
     plan = plan.but(
         advice=(*instead, *(yield from _advice(solution, options))) if advise else instead,

@@ -22,7 +22,7 @@ from debrisgui.common.progress import Progress, Work
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain.burn import Burn, BurnChange, ChangeKind, burn_arrays
-from debrisgui.domain.burn_changes import change_words, changes_to_command, price_words
+from debrisgui.domain.burn_changes import change_words, price_words
 from debrisgui.domain.case import Case
 from debrisgui.domain.findings import blockers
 from debrisgui.domain.history import new_burns
@@ -57,7 +57,7 @@ class ChangePlan(NamedTuple):
 def own_changes(case: Case) -> list[BurnChange]:
     """Return the changes that were adopted for a case's own targets, and are neither decided on nor begun."""
     as_maneuver = Maneuver(satellite_id="", burns=(), state="planned")
-    proposed = changes_to_command(case)
+    proposed = case.changes_to_command
     return [own for own in proposed if any(map(as_maneuver.but(planned_for=own.planned_for).is_for, case.targets))]
 
 
@@ -184,7 +184,7 @@ class _Search:
         return None
 
     def ruled_out(self, kind: ChangeKind) -> Work[str]:
-        """Name the mildest change that would meet ε but for the limits, and those limits. Return "" if there is none."""
+        """Name the mildest change that would meet ε but for the limits, and those limits, if there is one."""
         if kind == "skip" or not (found := (yield from self._first(kind, 0.0, within_limits=False))):
             return ""
         limits = ", ".join(broken_by_change(self.run, found.change))

@@ -6,7 +6,6 @@ from datetime import datetime
 from debrisgui.avoidance.setup import Run
 from debrisgui.common.times import after
 from debrisgui.domain.burn import Burn
-from debrisgui.domain.burn_changes import changes_to_command
 from debrisgui.domain.commit import carrying, command_start, commit_time
 from debrisgui.domain.plan import Uplink
 from debrisgui.domain.replay import SpanKind, TimelineSpan
@@ -21,7 +20,7 @@ def command_of(run: Run, burns: Sequence[Burn]) -> tuple[Uplink | None, datetime
 
     There is no commit time if there is nothing to command, or if there are stations and no pass can carry the command.
     """
-    if (start := command_start(burns, changes_to_command(run.case))) is None:
+    if (start := command_start(burns, run.case.changes_to_command)) is None:
         return None, None
     uplink = carrying(run.schedule.uplinks, after(start, 2e-3))
     if run.case.spacecraft.stations and not uplink:

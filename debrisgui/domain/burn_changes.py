@@ -7,7 +7,6 @@ from debrisgui.common.times import format_utc, seconds_between
 from debrisgui.domain import units
 from debrisgui.domain.burn import Burn, BurnChange
 from debrisgui.domain.burn_matching import is_same, is_version_of, overlap
-from debrisgui.domain.case import Case
 from debrisgui.domain.gaps import Gap, gap
 from debrisgui.domain.maneuvers import Maneuver, ManeuverLog
 from debrisgui.domain.typed_routine import TYPED
@@ -110,18 +109,6 @@ def with_changes(log: ManeuverLog, object_id: str, changes: Iterable[BurnChange]
 def is_due(change: BurnChange, now: datetime | None) -> bool:
     """Whether a change should have begun, and nobody has said that it was executed."""
     return change.state != "executed" and now is not None and change.start < now
-
-
-def known_time(case: Case) -> datetime | None:
-    """Return the time that has surely come: the clock's, or that of the latest CDM about a target."""
-    dates = (row.created for row in case.targets if row.created and row.created < row.tca and not row.hypothetical)
-    return max(filter(None, [case.not_before, *dates]), default=None)
-
-
-def changes_to_command(case: Case) -> list[BurnChange]:
-    """Return a case's proposed changes that have yet to begin, in time order. The rest can only be confirmed."""
-    ahead = (change for change in case.maneuvers.proposed_changes if not is_due(change, known_time(case)))
-    return sorted(ahead, key=lambda change: change.start)
 
 
 def stand_in(change: BurnChange) -> Burn:

@@ -8,7 +8,8 @@ from pydantic import Field, SkipValidation
 
 from debrisgui.common.record import Record, Utc, digest_of
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.domain.burn import Burn
+from debrisgui.domain.burn import Burn, BurnChange
+from debrisgui.domain.burn_changes import is_due
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.gaps import Gap
 from debrisgui.domain.maneuvers import COUNTED, BurnSchedule, Maneuver, ManeuverLog
@@ -126,6 +127,18 @@ class Case(CaseData):
         """
         is_live = self.now and any(row.tca > self.now for row in self.targets or self.others)
         return max(filter(None, [self.maneuver.now, self.now if is_live else None]), default=None)
+
+    @property
+    def known_time(self) -> datetime | None:
+        """The time that has surely come: `not_before`, or that of the latest CDM about a target."""
+        dates = (row.created for row in self.targets if row.created and row.created < row.tca and not row.hypothetical)
+        return max(filter(None, [self.not_before, *dates]), default=None)
+
+    @property
+    def changes_to_command(self) -> tuple[BurnChange, ...]:
+        """The proposed changes that have yet to begin, in time order. The rest can only be confirmed."""
+        ahead = (change for change in self.maneuvers.proposed_changes if not is_due(change, self.known_time))
+        return tuple(sorted(ahead, key=lambda change: change.start))
 
     @property
     def executed_burns(self) -> tuple[Burn, ...]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from debrisgui.domain import units
-from debrisgui.domain.burn_changes import change_words, is_due, known_time, order_words, price_words
+from debrisgui.domain.burn_changes import change_words, is_due, order_words, price_words
 from debrisgui.domain.commit import commit_estimate
 from debrisgui.domain.figures import Outcome
 from debrisgui.domain.findings import caution_texts
@@ -25,7 +25,7 @@ def with_changes_ordered(
     changes = [change for change in case.maneuvers.changes if change.state != "executed"]
     if not (changes and evaluation.targets):
         return found
-    ahead = sorted((own for own in changes if not is_due(own, known_time(case))), key=lambda own: own.start)
+    ahead = sorted((own for own in changes if not is_due(own, case.known_time)), key=lambda own: own.start)
     if evaluation.has_failed or ((ahead or new) and caution_texts(evaluation.check("spacecraft_limits").findings)):
         fault = "fails a check" if evaluation.has_failed else "breaks a limit"
         plan = f"the plan to {change_words(ahead[0])}" if ahead else "this plan"

@@ -3,7 +3,6 @@
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
 from debrisgui.domain.attitude import area_words
-from debrisgui.domain.burn_changes import known_time
 from debrisgui.domain.case import Case
 from debrisgui.domain.commit import why_no_command
 from debrisgui.domain.evaluation import Evaluation
@@ -45,8 +44,11 @@ def without_thruster_words(case: Case, evaluation: Evaluation, row: Assessment, 
         return (
             f"The satellite cannot move, with no thruster and no drag areas given: {reason}. What is left is to {left}."
         )
-    if cause := why_no_command(row.conjunction.tca, row.conjunction, case, known_time(case)):
-        return f"No change of attitude can be commanded, since {cause}: {reason}. Unless that changes, tell your screening provider and any other operator that you cannot move."
+    if cause := why_no_command(row.conjunction.tca, row.conjunction, case, case.known_time):
+        return (
+            f"No change of attitude can be commanded, since {cause}, and {reason}. Unless that changes, tell your "
+            "screening provider and any other operator that you cannot move."
+        )
     if not has_no_plan:
         return f"Plan a change of attitude now, since drag needs days: {reason}. If drag is too weak, {left}."
     if evaluation.check("risk").outcome != "failed":

@@ -7,7 +7,7 @@ from typing import Any
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.attitude import fired
 from debrisgui.domain.burn import Burn, BurnChange, distinct_burns
-from debrisgui.domain.burn_changes import changes_to_command, stand_in
+from debrisgui.domain.burn_changes import stand_in
 from debrisgui.domain.events import Passes, satellite_of
 from debrisgui.domain.maneuvers import COUNTED, Maneuver, ManeuverLog, tracked_until
 from debrisgui.domain.plan import PlanFigures
@@ -104,9 +104,9 @@ def changed_burns(plan: Result) -> tuple[BurnChange, ...]:
     return tuple(sorted(proposed, key=lambda change: change.start))
 
 
-def ordered_changes(plan: Result) -> list[BurnChange]:
+def ordered_changes(plan: Result) -> tuple[BurnChange, ...]:
     """Return those of a plan's changes that had not begun when it was made, so that they can still be ordered."""
-    return changes_to_command(case_of(plan.scenario, plan.made_at)) if changed_burns(plan) else []
+    return case_of(plan.scenario, plan.made_at).changes_to_command if changed_burns(plan) else ()
 
 
 def commands_of(plans: Iterable[Result]) -> list[Burn]:

@@ -8,7 +8,6 @@ from debrisgui.common.record import Utc, shared_fields
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
 from debrisgui.domain.attitude import is_by_attitude, spans_words
-from debrisgui.domain.burn_changes import changes_to_command
 from debrisgui.domain.commit import commitment_of
 from debrisgui.domain.evaluation import CheckResult, Evaluation, Status, check_result
 from debrisgui.domain.figures import Assessment, Outcome, WithFindings
@@ -77,7 +76,7 @@ class Result(PlanFigures, WithFindings):
             self.evaluation,
             new,
             self.catalogue,
-            commitment_of(self, changes_to_command(case)),
+            commitment_of(self, case.changes_to_command),
         )
 
     def is_overdue(self, now: datetime) -> bool:

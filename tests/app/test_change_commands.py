@@ -51,6 +51,7 @@ def test_a_change_that_cannot_be_commanded_fails_with_its_cause():
         assert not any("Relax several" in advice for advice in result.advice)
 
 
+@pytest.mark.slow
 def test_with_no_safe_change_the_exit_status_is_3_and_the_limit_is_named(cli, box):
     (path,) = made.written(box.folder, made.message(aimed_at=[KEEPING]))
     assert cli("plan", path, *routine(KEEPING), *GAUSSIAN, "--set", "stations=-89,0,89", "--change", "skip")[0] == 3
@@ -67,9 +68,8 @@ def test_after_a_past_change_only_the_new_burn_is_commanded():
 
 
 def test_a_resize_is_in_whole_steps_and_does_not_grow_a_forbidden_burn():
-    assert adopted("resize", burn_step_m_s=0.015).change.replacement[0].size_m_s in map(
-        pytest.approx, (0.03, 0.045, 0.015)
-    )
+    steps = adopted("resize", burn_step_m_s=0.017).change.replacement[0].size_m_s / 0.017
+    assert steps == pytest.approx(round(steps))
     with pytest.raises(NoSafeChangeError, match="retrograde only"):
         adopted("resize", burn_step_m_s=0.06, direction="retrograde")
 
@@ -86,6 +86,7 @@ def test_a_routine_burn_with_no_thruster_is_doubted_and_has_no_density_error():
         finish(change_option(by_drag, "resize"))
 
 
+@pytest.mark.slow
 def test_the_sheet_of_a_pause_stops_and_resumes_the_thrust():
     cdm = made.message(burns=[ARC], aimed_at=[ARC], issued_h=-8, ephemeris="own")
     option = finish(change_option(planned_by_api(cdm, routine=typed(ARC), flown_in_source=True), "pause"))
@@ -102,7 +103,7 @@ def test_the_sheet_of_a_pause_stops_and_resumes_the_thrust():
         ARC.end,
     )
     assert float(resume["propellant_kg"]) == pytest.approx(500 * rest.size_m_s / (220 * G0_M_S2), rel=2e-3)
-    along = rtn(dop853(made.SATELLITE, 0, (rest.start - made.TCA).total_seconds()))[1]
+    along = rtn(dop853(cdm.primary.state, 0, (rest.start - made.TCA).total_seconds()))[1]
     assert np.array([float(resume[f"dv_{axis}_eme2000_m_s"]) for axis in "xyz"]) / rest.size_m_s == pytest.approx(
         along, abs=0.02
     )

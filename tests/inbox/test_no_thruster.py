@@ -4,10 +4,10 @@ import pytest
 
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.cli.terminal import plan_text
+from debrisgui.domain.scenario import case_of
 from debrisgui.inbox.words import plan_words
-from debrisgui.inbox.workspace import event_case
 from tests import made
-from tests.analysis.test_drag import CUBESAT, low_pass, low_plan
+from tests.analysis.test_drag import CUBESAT, cubesat, low_pass, low_plan
 from tests.inboxes import Box
 
 
@@ -31,9 +31,10 @@ def test_a_recorded_span_follows_the_profiles_mass_and_areas(box):
     box.add(low_pass())
     box.profile(**CUBESAT)
     (span,) = box.plan_burn(-19.9).burns
+    case = case_of(cubesat(flown=[span]))
     for changed in ({"mass_kg": 40}, {"drag_areas_m2": "0.01, 0.03, 0.042"}, {"drag_areas_m2": "0.01, 0.138, 0.15"}):
         box.profile(**CUBESAT | changed)
-        (counted,) = resolve(event_case(view := box.view(-19.9), view.numbered(1), keeps_planned_burns=True)).flown
+        (counted,) = resolve(case.but(spacecraft=box.case(-19.9).spacecraft)).flown
         assert counted.size_m_s == pytest.approx(span.size_m_s / 10, abs=2e-6)
         assert "does not hold" in box.entry(-19.9).plan_fails
 
