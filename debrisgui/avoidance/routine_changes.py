@@ -236,13 +236,14 @@ class RoutineChanges:
             NoSafeChangeError: None is safe, or none can be ordered.
             InputError: There is no burn of the sort to change.
         """
+        what = "thrust arc" if kind == "pause" else "routine burn"
         if not (searches := [search for search in self._searches if kind in search.kinds]):
             raise InputError(
-                f"There is no {'thrust arc' if kind == 'pause' else 'routine burn'} to {kind} between now and TCA. "
+                f"There is no {what} to {kind} between now and TCA. "
                 "Routine burns come from an OPM, an OCM or maneuver.routine, and one of 30 min or more is an arc."
             )
         if not self._open_to(kind):
-            raise NoSafeChangeError(f"It is not possible to {kind} a routine burn: {searches[-1].obstacle(kind)}.")
+            raise NoSafeChangeError(f"It is not possible to {kind} a {what}: {searches[-1].obstacle(kind)}.")
         least, cause = 0.0, ""
         for _ in range(_MOST_TRIES):
             if not (candidate := (yield from self._mildest(kind, least))):
@@ -259,7 +260,7 @@ class RoutineChanges:
         for search in self._open_to(kind):
             cause = cause or (yield from search.ruled_out(kind))
         cause = cause or "None that can still be ordered meets ε (risk.epsilon)."
-        raise NoSafeChangeError(f"No safe way to {kind} a routine burn was found. {cause}")
+        raise NoSafeChangeError(f"No safe way to {kind} a {what} was found. {cause}")
 
 
 def change_advice(plan: Plan) -> Work[tuple[str, ...]]:

@@ -29,8 +29,8 @@ def with_changes_ordered(
     if evaluation.has_failed or ((ahead or new) and caution_texts(evaluation.check("spacecraft_limits").findings)):
         fault = "fails a check" if evaluation.has_failed else "breaks a limit"
         plan = f"the plan to {change_words(ahead[0])}" if ahead else "this plan"
-        text = f"Try another option: {plan} {fault}."
-        return Recommendation("burn", f"{text} {found.text}" if is_open else text)
+        text = f"{plan[0].upper()}{plan[1:]} {fault}. {found.text}"
+        return Recommendation("burn", text if is_open else f"Try another option: {plan} {fault}.")
     pairs = ((target.with_known_burns or target.before, target.after) for target in targets)
     before, row = max(pairs, key=lambda pair: pair[0].pc or 0.0)
     was, now = (units.brief_pc(own.pair_pc or own.pc) for own in (before, row))
