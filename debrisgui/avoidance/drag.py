@@ -58,7 +58,7 @@ def with_spans_of_today(case: Case) -> tuple[Case, list[Finding]]:
 
     What is commanded is an attitude, and not a Δv. A span that is over is kept, since the areas may have changed since.
     """
-    log, now, remade, findings = case.maneuvers, case.not_before, {}, []
+    log, now, remade, findings = case.maneuvers, case.not_before, dict[object, Burn](), []
     for span in spans_of(log.fixed_burns):
         today = _as_of_today(span, case.spacecraft)
         if today is span:

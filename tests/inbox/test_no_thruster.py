@@ -27,11 +27,12 @@ def test_a_plan_by_drag_is_recorded_and_checked_on_later_cdms_after_an_import(bo
     assert "does not hold" in copy.entry(-4).plan_fails
 
 
+@pytest.mark.slow
 def test_a_recorded_span_follows_the_profiles_mass_and_areas(box):
     box.add(low_pass())
     box.profile(**CUBESAT)
     (span,) = box.plan_burn(-19.9).burns
-    case = case_of(cubesat(flown=[span]))
+    case = case_of(cubesat(flown=[span], now=span.start))
     for changed in ({"mass_kg": 40}, {"drag_areas_m2": "0.01, 0.03, 0.042"}, {"drag_areas_m2": "0.01, 0.138, 0.15"}):
         box.profile(**CUBESAT | changed)
         (counted,) = resolve(case.but(spacecraft=box.case(-19.9).spacecraft)).flown

@@ -15,7 +15,7 @@ from debrisgui.common.progress import Progress, Work
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.searched import decayed_error, span_words
 from debrisgui.domain import typed, units
-from debrisgui.domain.attitude import fired, is_by_attitude, without_burn_words
+from debrisgui.domain.attitude import fired, is_by_attitude, spans_of, without_burn_words
 from debrisgui.domain.burn import Burn, burn_name, distinct_burns, net_burns
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, finding, ranked
@@ -180,7 +180,11 @@ def _burns_to_add(orbit: Unburned, included: Sequence[Burn]) -> tuple[Burn, ...]
             )
     log = log_of(result.scenario)
     whole = (burn for burn in result.burns if not log.is_arc(burn))  # the plan may have only a part of an arc
-    return distinct_burns((burn for burn in (*whole, *log.fixed_burns) if burn.size_m_s), but=[*included, *held])
+    remade = {span.start: span for span in spans_of(result.burns)}  # for a mass or areas that have changed since
+    known = {span.start for span in spans_of(log.fixed_burns)}
+    burns = (*(burn for burn in whole if burn.start not in known), *log.fixed_burns)
+    lacking = distinct_burns((burn for burn in burns if burn.size_m_s), but=[*included, *held])
+    return tuple(remade.get(burn.start, burn) if burn.start in known else burn for burn in lacking)
 
 
 def _superseded(result: Result | None, included: Sequence[Burn]) -> tuple[Burn, ...]:
