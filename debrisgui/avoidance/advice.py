@@ -141,12 +141,12 @@ def what_to_change(failed: Trial) -> Work[tuple[str, ...]]:
     if not too_soon:  # or else only an earlier start can help
         limits = [*lifted_limits(case), *limits, *_more_thrust(case)]
         solvers = [[("Use the convex solver (controller.solver)", {})]] * (case.controller.solver != "convex")
-    elif resolved.timing.waits_for_uplink:
+    else:
         limits += [trials for trials in lifted_limits(case) if "spacecraft.stations" in trials[0][1]]
     search = _search(case, solvers + limits, advice)
     is_complete = yield from Budget(_MOST_EVENTS).limiting(search, _SLOW_PASS_COST if is_slow else 1)
     if not advice:
         advice.append(_last_resort(resolved, limits, bool(is_complete)))
-    if case.spacecraft.stations and not run.schedule.uplinks:
-        advice.insert(0, "No station has a usable pass before TCA. Check their coordinates (spacecraft.stations).")
+    if run.lacks_uplink:
+        advice.insert(0, "No pass that you can still commit to ends before TCA (spacecraft.stations).")
     return tuple(advice)

@@ -171,6 +171,9 @@ def _return_goal(run: Run, burns: Burns) -> Goal | None:
     maneuver, limits = run.case.maneuver, run.orbit_limits
     if not (len(burns) and run.case.spacecraft.has_thruster):
         return None
+    on_board_s = map(run.resolved.timing.seconds, (burn.start for burn in run.case.uplinked_burns))
+    if len(burns) == len(run.mpc.flown) and max(on_board_s, default=run.last_tca_s) > run.last_tca_s:
+        return None  # the earlier plan's own return is on board, and nothing has been added to it
     if maneuver.returns:
         return "place" if maneuver.return_to_place else "orbit"
     return "limits" if limits and limits.stop_window_s and limits.breach(burns) else None
@@ -178,6 +181,7 @@ def _return_goal(run: Run, burns: Burns) -> Goal | None:
 
 def _with_return(run: Run, last: Step, goal: Goal) -> Work[Step]:
     burns, timing, begin_s = last.flown + last.planned, run.resolved.timing, return_opens_s(last.threats)
+    begin_s = max(begin_s, timing.earliest_s) if timing.waits_for_uplink else begin_s
     span_s = RETURN_ORBITS * timing.orbit_s
     if run.limits.movable(run.mpc.cost):
         span_s += 2 * burns.duration_s.sum()

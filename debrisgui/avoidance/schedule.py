@@ -63,7 +63,8 @@ def schedule_of(resolved: Resolved, vehicle: Vehicle, last_tca_s: float, last_bu
     last_s = max([last_burn_s, first_s + 1.0, *own.end_s.clip(max=2 * LONGEST_RUN_S).tolist()])
     uplinks: list[Uplink] = []
     if stations := case.spacecraft.stations:
-        starts_s = first_s, min(max([last_tca_s, *own.start_s[:1].tolist()]), last_s)
+        # After a replan, the first new burn may be a return.
+        starts_s = first_s, last_s if case.maneuver.returns else min(max([last_tca_s, *own.start_s[:1]]), last_s)
         track_over = partial(track_between, vehicle, fixed)
         uplinks = usable_uplinks(track_over, timing.epoch, stations, starts_s, timing.command_s)
     return closed_times(resolved, vehicle, fixed, first_s, last_s)._replace(uplinks=uplinks)

@@ -111,12 +111,19 @@ class Run:
             return self.mpc.flown
         return burn_arrays(without_proposed_changes(self.case.maneuvers, self.resolved.flown), self.builder.epoch)
 
+    @property
+    def lacks_uplink(self) -> bool:
+        """Whether there are ground stations, and no usable pass over one ends before the last TCA."""
+        ends_s = (self.resolved.timing.seconds(uplink.end) for uplink in self.schedule.uplinks)
+        return bool(self.case.spacecraft.stations) and min(ends_s, default=math.inf) > self.last_tca_s
+
     def kept_by_return(self, burns: Burns) -> Burns:
-        """Return those of some burns that a return does not undo: those ahead, routine ones and other events'."""
+        """Return those of some burns that a return does not undo: routine ones, and those of other plans."""
         entries = ((burn, self.case.maneuvers.maneuver_of(burn)) for burn in self.resolved.flown)
         kept = [burn for burn, entry in entries if entry and _is_for_others(entry, self.case)]
         starts_s = burn_arrays(kept, self.builder.epoch).start_s
-        return burns[self.limits.is_reserved(burns) | np.isin(burns.start_s, starts_s)]
+        is_own = np.isin(burns.start_s, burn_arrays(self.case.uplinked_burns, self.builder.epoch).start_s)
+        return burns[(self.limits.is_reserved(burns) & ~is_own) | np.isin(burns.start_s, starts_s)]
 
     def keeps_orbit_limits(self, burns: Burns) -> bool:
         """Whether burns, including the fixed ones, keep the drift, altitude and longitude limits to first order."""
@@ -146,12 +153,12 @@ def return_opens_s(threats: Sequence[Threat]) -> float:
 def _last_burn_s(resolved: Resolved, threats: Sequence[Threat]) -> float:
     """Return a time by which every burn of a plan ends: a trim, a stop to the drift, or a return.
 
-    A return may take twice as long as the avoidance, and wait for its rests and for the no-burn hours to end.
+    A return may take twice as long as the avoidance, and wait for its uplink, its rests and the no-burn hours.
     """
     maneuver, timing, opens_s = resolved.case.maneuver, resolved.timing, return_opens_s(threats)
     span_s = RETURN_ORBITS * timing.orbit_s
     if maneuver.returns or maneuver.max_drift_km or maneuver.altitude_band_km or maneuver.longitude_box_deg:
-        span_s += 2 * (opens_s - timing.start_s) + DAY_S * bool(maneuver.no_burn)
+        span_s += 2 * (opens_s - timing.start_s) + DAY_S * bool(maneuver.no_burn or resolved.case.spacecraft.stations)
         span_s += MOST_RESTING_S * bool(timing.rest_s)
     return opens_s + max(span_s, timing.return_within_s * maneuver.return_to_place)
 

@@ -133,6 +133,12 @@ class Case(CaseData):
         now = self.not_before
         return tuple(burn for burn in self.maneuvers.burns("executed") if now is None or burn.start <= now)
 
+    @property
+    def uplinked_burns(self) -> tuple[Burn, ...]:
+        """The burns that a replan has kept because a ground station pass carried them, and that have yet to start."""
+        now = self.not_before if self.spacecraft.stations else None
+        return tuple(burn for burn in self.maneuvers.burns("executed") if now and burn.start > now)
+
     def has_passed(self, conjunction: Conjunction) -> bool:
         """Whether a conjunction's TCA has passed."""
         return (now := self.not_before) is not None and conjunction.tca <= now

@@ -95,6 +95,12 @@ def new_burns(plans: Iterable[PlanFigures]) -> list[Burn]:
     return [burn for plan in plans for burn in plan.burns if burn.role != "flown"]
 
 
+def commanded_by(plan: PlanFigures, moment: datetime) -> list[Burn]:
+    """Return a plan's new burns that have begun by a time or, once its uplink pass has ended, all of them."""
+    is_on_board = plan.uplink is not None and plan.uplink.end <= moment
+    return [burn for burn in new_burns([plan]) if is_on_board or burn.start < moment]
+
+
 def changed_burns(plan: Result) -> tuple[BurnChange, ...]:
     """Return the changes that a plan makes to routine burns, in time order. Like new burns, they must be commanded.
 

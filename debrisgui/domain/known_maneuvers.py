@@ -14,7 +14,7 @@ from debrisgui.domain.case import Case
 from debrisgui.domain.coordination import OTHER_OPERATOR
 from debrisgui.domain.gaps import Gap
 from debrisgui.domain.governing import current_cdms
-from debrisgui.domain.history import latest_data, new_burns, plans_for
+from debrisgui.domain.history import commanded_by, latest_data, plans_for
 from debrisgui.domain.maneuvers import (
     COUNTED,
     INBOX,
@@ -83,7 +83,7 @@ def _possibly_executed(plan: Result, case: Case) -> list[Burn]:
     if case.now and any(row.tca > case.now for row in case.targets):
         was_live = plan.made_at is None or any(row.tca > plan.made_at for row in plan.scenario.conjunctions)
         until += [case.now - TIME_TO_RECORD] if was_live else []
-    return [burn for burn in new_burns([plan]) if until and burn.start < max(until)]
+    return commanded_by(plan, max(until)) if until else []
 
 
 def _unconfirmed_burns(case: Case, workspace: Workspace, object_id: str, log: ManeuverLog) -> list[Burn]:

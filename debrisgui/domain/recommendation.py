@@ -208,6 +208,12 @@ class Adviser(NamedTuple):
                 "burn",
                 f"Find a safe burn now: {reason}, and this plan fails. Try another option, or relax a limit.",
             )
+        if is_target and self.new and self.case.spacecraft.stations and not self.commitment:
+            return Recommendation(
+                "burn",
+                f"Find a burn that can be commanded: {reason}, and no pass can carry this one. Plan for a later pass, "
+                "or add a ground station.",
+            )
         if self._expects_cdm(row):
             return Recommendation(
                 "monitor",

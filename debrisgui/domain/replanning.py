@@ -8,7 +8,7 @@ from debrisgui.common.errors import InputError
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.burn import Burn, burn_name, distinct_burns
 from debrisgui.domain.case import Case
-from debrisgui.domain.history import in_force, new_burns
+from debrisgui.domain.history import commanded_by, in_force, new_burns
 from debrisgui.domain.maneuvers import BurnInMessage, Maneuver, ManeuverLog, ManeuverState, statement
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario, log_of
@@ -20,8 +20,21 @@ Answers = bool | Sequence[Answer] | None
 """One answer for all the burns, or one for each."""
 
 
-def _begun(burns: Iterable[Burn], log: ManeuverLog, now: datetime) -> tuple[Burn, ...]:
-    return distinct_burns((burn.but(role="flown") for burn in burns if burn.start < now), but=log.burns("cancelled"))
+def _begun(plans: Sequence[Result], recorded: Iterable[Burn], log: ManeuverLog, now: datetime) -> tuple[Burn, ...]:
+    """Return the burns that some plans have commanded by now, and those on record that have begun.
+
+    With ground stations, a burn is on record from its uplink, so it counts even if it has yet to begin.
+    """
+    has_uplinks = any(plan.scenario.spacecraft.stations for plan in plans)
+    burns = [burn for burn in recorded if burn.start < now or (has_uplinks and _is_on_board(burn, log, now))]
+    burns += [burn for plan in plans for burn in commanded_by(plan, now)]
+    return distinct_burns((burn.but(role="flown") for burn in burns), but=log.burns("cancelled"))
+
+
+def _is_on_board(burn: Burn, log: ManeuverLog, now: datetime) -> bool:
+    """Whether the user's own record has a burn, as of a replan that is no later than now."""
+    entry = log.maneuver_of(burn)
+    return bool(entry and not entry.source) and (log.replanned_at is None or log.replanned_at <= now)
 
 
 def taken_as_executed(plans: Sequence[Result], log: ManeuverLog, now: datetime) -> tuple[Burn, ...]:
@@ -29,13 +42,13 @@ def taken_as_executed(plans: Sequence[Result], log: ManeuverLog, now: datetime) 
     current = in_force(plans)
     records = (log, *(log_of(plan.scenario) for plan in current))
     own = (record.without_routine().fixed_burns for record in records)
-    return _begun([*new_burns(current), *(burn for burns in own for burn in burns)], log, now)
+    return _begun(current, (burn for burns in own for burn in burns), log, now)
 
 
 def burns_begun(plans: Sequence[Result], log: ManeuverLog, now: datetime) -> tuple[Burn, ...]:
     """Return every burn that may have been executed by `now`, in time order. A list of answers has one for each."""
-    doubtful = [*log.burns("unconfirmed"), *new_burns(plan for plan in plans if plan.status == "safe")]
-    return _begun([*doubtful, *taken_as_executed(plans, log, now)], log, now)
+    doubtful = _begun([plan for plan in plans if plan.status == "safe"], log.burns("unconfirmed"), log, now)
+    return distinct_burns([*doubtful, *taken_as_executed(plans, log, now)])
 
 
 def _conjunctions(scenario: Scenario, satellite_id: str) -> list[Conjunction]:
@@ -47,7 +60,7 @@ def settled_by(plan: Result, now: datetime | None = None) -> list[BurnInMessage]
 
     A plan's new burn is not in any CDM that the plan was made from.
     """
-    begun = [burn for burn in new_burns([plan]) if now is None or burn.start < now]
+    begun = new_burns([plan]) if now is None else commanded_by(plan, now)
     planned_on = _conjunctions(plan.scenario, plan.satellite.id)
     earlier = log_of(plan.scenario).with_answer_tied_to(planned_on).statements
     return [*earlier, *(statement(burn, row, False) for burn in begun for row in planned_on)]
@@ -69,7 +82,7 @@ def carry_on(plans: Sequence[Result], case: Case, now: datetime, answers: Answer
     Args:
         plans: The satellite's plans, as `plans_for` orders them.
         case: The satellite's case, which holds the latest CDMs.
-        now: Burns that start before this have begun.
+        now: Burns that start before this have begun. So, as far as a new plan goes, have those uplinked by then.
         answers: For the burns of `burns_begun`, whether later CDMs include them, or that one was not executed.
     """
     satellite_id = plans[0].satellite.id

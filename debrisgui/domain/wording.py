@@ -166,6 +166,14 @@ WORDING: dict[str, Wording] = {
         "An earlier plan's burn of {size_m_s:speed} was due at {time}. This verdict takes it as not executed, and is "
         "wrong if it was. Replan to say which."
     ),
+    "burn_may_be_uplinked": _caution(
+        "An earlier plan's burn of {size_m_s:speed} at {time} may be on board, or in an ephemeris, and this plan "
+        "leaves it out. Cancel that burn, or use Replan to keep it."
+    ),
+    "burn_taken_as_uplinked": _caution(
+        "The earlier plan is taken as uplinked, so its burns from {time} on are counted. If they are not on board, "
+        "say in Replan that they were not executed."
+    ),
     "burn_in_ephemeris": _caution(
         "The satellite's latest orbit is from an operator's ephemeris. If that holds the earlier plan's burn of "
         "{size_m_s:speed} at {time}, so does this verdict, and the burn must still be executed."
@@ -551,7 +559,8 @@ WORDING: dict[str, Wording] = {
     "commit_clamped": _note("No burn starts before {date}, the earliest time that you could commit to with this data."),
     "uplink_clamped": _note("No burn starts before {date}, the end of the first pass that can carry its command."),
     "no_uplink": _note(
-        "No ground station sees the satellite between the earliest commit and TCA, so no burn can be commanded."
+        "No ground station sees the satellite between the earliest commit and TCA, so no burn before TCA can be"
+        " commanded."
     ),
     "lead_clamped": _note("No burn starts before {date}, when the data that the plan rests on was created."),
     "rival_messages": _note(

@@ -11,6 +11,8 @@ from debrisgui.common.numeric import Array, norm, unit
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain import units
 from debrisgui.domain.burn import Burn
+from debrisgui.domain.commit import command_start
+from debrisgui.domain.findings import caution_texts
 from debrisgui.domain.history import changed_burns, new_burns
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
@@ -76,10 +78,11 @@ def reason_not_to_send(result: Result, now: datetime | None) -> str:
     scenario = result.scenario
     reasons = {
         "This plan is not safe.": result.status == "infeasible",
+        "It breaks a limit of the spacecraft.": caution_texts(result.evaluation.check("spacecraft_limits").findings),
         "The encounter is invented.": scenario.is_invented,
         "The tracking in this run is simulated.": scenario.uncertainty.is_simulated,
         "The plan is for a candidate CDM.": scenario.is_what_if,
-        "The commit time has passed.": now and result.commit_by and now > result.commit_by,
+        "The commit time has passed.": now and now > (result.commit_by or command_start(result.burns) or now),
     }
     return " ".join(reason for reason, holds in reasons.items() if holds)
 

@@ -57,6 +57,7 @@ def _basis(result: Result) -> str:
     )
     radius = summary.radius_sentence([outcome.before for outcome in result.outcomes])
     means = f"{thrust} of thrust" if scenario.spacecraft.has_thruster else "no thruster"
+    commit = commit.replace("the burn", "the uplink pass") if scenario.spacecraft.stations else commit
     return f"Planned for {mass} and {means}, committing {commit}. {radius}"
 
 

@@ -19,15 +19,15 @@ from debrisgui.domain.attitude import (
 )
 from debrisgui.domain.burn import Burn
 from debrisgui.domain.burn_changes import brief_change_words, order_words, price_words
+from debrisgui.domain.case import Case
 from debrisgui.domain.data_quality import too_uncertain
 from debrisgui.domain.evaluation import Evaluation, Status
 from debrisgui.domain.figures import Assessment, NonlinearPc, Outcome
 from debrisgui.domain.findings import Finding, blockers, has
 from debrisgui.domain.history import changed_burns, new_burns, new_delta_v_m_s
-from debrisgui.domain.maneuvers import ManeuverLog
 from debrisgui.domain.recommendation import Recommendation
 from debrisgui.domain.result import Result
-from debrisgui.domain.scenario import log_of
+from debrisgui.domain.scenario import case_of
 from debrisgui.domain.search import volume_words
 from debrisgui.risk import RISK_MODELS
 
@@ -356,10 +356,12 @@ def encounter_table(outcomes: Sequence[Outcome], model: str) -> Table:
 _CHANGED_ROLES = {"move": "routine, moved", "resize": "routine, resized", "pause": "routine, with a pause"}
 
 
-def _start_words(burn: Burn, log: ManeuverLog) -> str:
+def _start_words(burn: Burn, case: Case) -> str:
     """Give a burn's start, and its role unless it is a new avoidance burn."""
+    log = case.maneuvers
     entry = log.maneuver_of(burn) if burn.role == "flown" else None
     role = "already planned" if entry and entry.state != "executed" else burn.role.replace("flown", "executed")
+    role = "uplinked" if any(own.key == burn.key for own in case.uplinked_burns) else role
     if entry and (change := log.change_of(burn)):
         role = _CHANGED_ROLES[change.kind] if burn.size_m_s else "routine, not made at this time"
     return format_utc(burn.start) if role == "avoid" else f"{format_utc(burn.start)} ({role})"
@@ -368,7 +370,7 @@ def _start_words(burn: Burn, log: ManeuverLog) -> str:
 def _attitude_table(result: Result, most: int | None) -> Table:
     rows = [
         (
-            _start_words(span, log_of(result.scenario)),
+            _start_words(span, case_of(result.scenario, result.made_at)),
             format_utc(span.start + timedelta(seconds=span.duration_s)),
             units.span(span.duration_s),
             area_words(span.area_m2 or 0.0),
@@ -385,7 +387,7 @@ def burn_table(result: Result, most: int | None = None) -> Table:
         return _attitude_table(result, most)
     rows = [
         (
-            _start_words(burn, log_of(result.scenario)),
+            _start_words(burn, case_of(result.scenario, result.made_at)),
             f"{burn.duration_s:,.3f}" if burn.duration_s or not burn.size_m_s else "impulse",
             *(f"{component * 1e3:,.3f}" for component in burn.dv_rtn_m_s),
             units.mass(burn.propellant_kg) if burn.area_m2 is None else f"none: {attitude_words(burn)}",

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from debrisgui.analysis import Burn, InputError, Scenario, finish
+from debrisgui.analysis import Burn, InputError, Scenario, finish, plan
 from debrisgui.avoidance.optimize import Options, solve
 from debrisgui.avoidance.own_burns import typed_burn
 from debrisgui.domain.burn import burn_arrays
 from debrisgui.domain.scenario import case_of
 from debrisgui.domain.spacecraft_settings import STARTING_ERRORS
+from debrisgui.formats import read_files
 from debrisgui.formats.results_json import plan_json
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.convex.linear_model import LinearModel
@@ -206,3 +207,10 @@ def test_with_the_starting_errors_a_plan_states_its_margin_for_a_short_burn_and_
     result = planned("cdm", **STARTING_ERRORS)
     stated = result.margin.smaller.amount
     assert stated > 0.03 and status_when_short(result, stated) == status_when_short(result, 0.03) == "safe"
+
+
+@pytest.mark.slow
+def test_a_drift_limit_under_which_every_slot_is_idle_gives_a_verdict(reference):
+    cdms = read_files(sorted((reference / "cara").glob("000045121_conj_000045957*"))).conjunctions
+    scenario = Scenario(conjunctions=cdms).with_settings(direction="retrograde", max_drift_km=30)
+    assert finish(plan(scenario)).status == "infeasible"

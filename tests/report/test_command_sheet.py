@@ -87,3 +87,10 @@ def test_the_memo_opens_with_the_recommendation_and_the_effect_on_the_mission():
     (page,) = pdf_pages(plan_exports(Project(scenario=result.scenario, result=result))["memo.pdf"]())
     places = [page.index(words) for words in ("Recommendation", "Effect on the mission", "of propellant", "TCA (UTC)")]
     assert places == sorted(places)
+
+
+@pytest.mark.parametrize("limit", [{"direction": "retrograde"}, {"no_burn": "05:00/10:00"}, {"stations": "0, 0, 89"}])
+def test_a_typed_burn_that_the_spacecraft_cannot_make_is_not_to_be_sent(limit):
+    burn = {"start": made.hours(-3), "duration_s": 5, "dv_rtn_m_s": (0, 0.1, 0)}
+    page, (row,) = sheet(made_plan(given=[burn], **limit))
+    assert "DO NOT SEND" in page and "breaks a limit" in row["do_not_send"]

@@ -149,6 +149,9 @@ def maneuvers(attempt: Attempt) -> CheckReport:
     for burn in distinct_burns(log.burns("unconfirmed"), but=case.maneuver.given):
         if now and burn.start < now:
             findings.append(_burn_finding("burn_unconfirmed", burn))
+        elif case.spacecraft.stations:
+            findings.append(_burn_finding("burn_may_be_uplinked", burn))
         elif attempt.new_burns.total_m_s < _CALLED_OFF * burn.size_m_s:
             findings.append(_burn_finding("burn_in_ephemeris", burn))
+    findings += [_burn_finding("burn_taken_as_uplinked", burn) for burn in case.uplinked_burns[:1]]
     return CheckReport([*findings, *_planned_findings(case, attempt.replay.burns, now)])

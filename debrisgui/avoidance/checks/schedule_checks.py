@@ -36,7 +36,7 @@ def _uplink_findings(attempt: Attempt, severity: Severity | None) -> Iterator[Fi
     timing, uplinks, burns = attempt.run.resolved.timing, attempt.run.schedule.uplinks, attempt.new_burns
     if len(burns) and not carrying(uplinks, after(timing.epoch, burns.start_s[0] + _SLACK_S)):
         yield finding("burn_before_uplink", severity=severity, time=_time(timing, burns.start_s[0]))
-    elif not uplinks:
+    elif attempt.run.lacks_uplink:
         yield finding("no_uplink")
     elif timing.waits_for_uplink and not attempt.case.maneuver.given:
         yield finding("uplink_clamped", date=_time(timing, timing.earliest_s))

@@ -49,8 +49,8 @@ class ReplanDialog(QDialog):
         self.now.textChanged.connect(self._list_burns)
         self._list_burns()
         hint = widgets.label(
-            "The satellite's planned burns up to this time are kept as executed, and the rest is solved again on the "
-            "latest CDM of each event. Load later CDMs first, with File ▸ Add files."
+            "The satellite's planned burns that have begun or been uplinked by this time are kept. The rest is solved "
+            "again on the latest CDM of each event. Load later CDMs first, with File ▸ Add files."
         )
         self.setLayout(widgets.column(hint, self._rows, self.complaint, buttons, margin=12))
         self.setMinimumWidth(640)
@@ -68,6 +68,8 @@ class ReplanDialog(QDialog):
             for burn in burns[len(self.answers) :]:
                 tip = "Whether this burn was executed, and whether the satellite's orbit in later CDMs includes it."
                 self.answers.append(widgets.Choice(burn_name(burn), tip, _ANSWERS))
+                if burn.start >= self._now():
+                    self.answers[-1].setToolTip("If this uplinked burn is not on board, say that it was not executed.")
                 if burn not in flown:  # a later plan has taken its place, so only the user knows
                     self.answers[-1].setPlaceholderText("Was it executed?")
                     self.answers[-1].setCurrentIndex(-1)

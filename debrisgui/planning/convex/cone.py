@@ -154,7 +154,8 @@ def solve_cone(
         peaks = (worth >= np.roll(worth, 1)) & (worth >= np.roll(worth, -1))
         best = np.argsort(-(worth + peaks * worth.max()) * (worth > 1))[: max(_FEW_SLOTS // 2, chosen.sum() // 2)]
         chosen[best[worth[best] > 1]] = True
-        if room and chosen.sum() > 2 * _FEW_SLOTS:  # each edge is a dense row, so idle slots are dear
+        # Each edge is a dense row, so idle slots are dear.
+        if room and chosen.sum() > 2 * _FEW_SLOTS and (chosen & ~idle).any():
             chosen &= ~idle
     if answer and answer.solution.shortfall and ceiling < np.inf:  # to fall short was cheaper, which proves nothing
         return solve_cone(slots, cuts, limits, cost, floors, near=used(answer.solution.burns))
