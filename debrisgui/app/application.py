@@ -48,16 +48,15 @@ from debrisgui.domain.history import plans_for
 from debrisgui.domain.identity.renaming import Renaming
 from debrisgui.domain.known_maneuvers import known_log, lacking_burns
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuver_settings import THRUSTER_LIMITS
 from debrisgui.domain.maneuvers import Maneuver, ManeuverLog
 from debrisgui.domain.plan import CatalogueCheck, Plan
-from debrisgui.domain.profile import PROFILE_KEYS
+from debrisgui.domain.profile import own_spacecraft
 from debrisgui.domain.replanning import Answers, carry_on
 from debrisgui.domain.result import Result, plan_of_result, result_of
 from debrisgui.domain.scenario import RECORD_KEYS, Scenario, log_of, scenario_of
 from debrisgui.domain.search import Search
 from debrisgui.domain.settings import by_full_keys
-from debrisgui.domain.workspace import RADIUS_KEY, ConjunctionTable, Request, Workspace, settings_by_satellite
+from debrisgui.domain.workspace import ConjunctionTable, Request, Workspace, settings_by_satellite
 from debrisgui.formats.kept_facts import with_kept_facts
 from debrisgui.formats.outputs import check_output
 from debrisgui.formats.project.file import SUFFIX, Project, project_of
@@ -187,9 +186,8 @@ class Application(WithRuns):
             request = request.but(has_starting_errors=True)
         has_settings = opened.event or workspace.library.scenario or request.settings_for in workspace.inbox.profiles
         if self._has_own_spacecraft and not (has_settings or self.case.profile):
-            keys = [key for key in PROFILE_KEYS if key.startswith("spacecraft.") or key in THRUSTER_LIMITS]
-            keys = [key for key in keys if key != RADIUS_KEY or request.settings_for == self.request.settings_for]
-            request = request.with_settings({key: self.case.setting(key) for key in keys}, workspace.inbox.profiles)
+            own_settings = own_spacecraft(self.case, request.settings_for == self.request.settings_for)
+            request = request.with_settings(own_settings, workspace.inbox.profiles)
         if opened.project or opened.event:
             self._has_own_spacecraft = bool(opened.project and not opened.project.scenario.name)
         self.studies, self.trade_space = (
@@ -351,8 +349,8 @@ class Application(WithRuns):
         selection = Selection(workspace, request)
         if self.case.uncertainty.uses_table and not request.settings.uncertainty.uses_table:
             selection = with_earlier_sets(selection)  # the table has no use for a history, so an older project has none
-        self._has_own_spacecraft |= request.settings_in_force(self.profiles).spacecraft != self.case.spacecraft
-        self._has_own_spacecraft |= not changes.keys().isdisjoint(THRUSTER_LIMITS)
+        changed = request.settings_in_force(self.profiles)
+        self._has_own_spacecraft |= own_spacecraft(changed, True) != own_spacecraft(self.case, True)
         self.edit(selection, gesture)
 
     def withdraw_changes(self) -> None:

@@ -70,7 +70,8 @@ def _memo(export: PlanExport, options: Sequence[Option]) -> Work[Report]:
             )
         )
     forecast = export.forecast or (yield from forecast_if_any(export.case, export.result))
-    return compose_memo(export.result, options, forecast)
+    recommendation = export.result.recommendation_at(export.now) if export.now else None
+    return compose_memo(export.result, options, forecast, recommendation=recommendation)
 
 
 def _exports(export: PlanExport, movie_kind: str | None, with_memo: bool) -> Work[tuple[Exports, str]]:

@@ -14,6 +14,8 @@ from debrisgui.domain.typed_routine import checked_routine
 
 THRUSTER_LIMITS = ("maneuver.direction", "maneuver.max_burn", "maneuver.rest", "maneuver.burn_step_m_s")
 """The settings of the maneuver that describe the thruster, and so go with the spacecraft."""
+TIMELINE_KEYS = ("spacecraft.stations", "maneuver.commit", "maneuver.no_burn", "maneuver.sunlit_only")
+"""The settings that say when a burn can be commanded and made. Forms keep them together."""
 _HIGHEST_KM = 1_000_000
 RoutineBurns = Annotated[tuple[str, ...], AfterValidator(checked_routine)]
 

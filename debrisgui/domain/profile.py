@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from debrisgui.common.errors import InputError
+from debrisgui.domain.maneuver_settings import THRUSTER_LIMITS, TIMELINE_KEYS
 from debrisgui.domain.settings import OTHER_PROFILE_FIELDS, SETTINGS, Settings, by_full_keys, hint
 from debrisgui.domain.spacecraft_settings import STARTING_ERRORS
 from debrisgui.orbits.elements import object_label
@@ -20,6 +21,14 @@ PROFILE_KEYS = (
     *(key for key in SETTINGS if key.startswith("maneuver.") and hint(key, "in_form") and key != "maneuver.now"),
     "forces.satellite_cd_area_over_mass_m2_kg",
 )
+_CARRIED_KEYS = (*THRUSTER_LIMITS, *TIMELINE_KEYS, *(key for key in SETTINGS if key.startswith("spacecraft.")))
+_OF_ONE_SATELLITE = ("spacecraft.radius_m", "maneuver.routine")
+
+
+def own_spacecraft(settings: Settings, is_same_satellite: bool) -> dict[str, Any]:
+    """Return the settings that describe the user's spacecraft, and so outlast opening other files."""
+    keys = (key for key in PROFILE_KEYS if key in _CARRIED_KEYS or key in _OF_ONE_SATELLITE)
+    return {key: settings.setting(key) for key in keys if is_same_satellite or key not in _OF_ONE_SATELLITE}
 
 
 def profile_settings(settings: Settings) -> dict[str, Any]:

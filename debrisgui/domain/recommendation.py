@@ -163,7 +163,8 @@ class Adviser(NamedTuple):
 
     def _burn_to_make(self, row: Assessment, is_target: bool) -> str:
         """Name the option that takes an event out of `act`, in words that follow "commit to"."""
-        if is_target and self.new and self._is_sound(row):
+        is_oversized = not self.case.maneuver.given and self.case.is_swamped_by_errors(len(self.new))
+        if is_target and self.new and self._is_sound(row) and not is_oversized:
             if is_by_attitude(self.new):
                 return f"the change of attitude ({spans_words(self.new)}, from {_minute(self.new[0].start)})"
             option = "your burn" if self.case.maneuver.given else f"the {option_title(self.case.risk.model)} plan"

@@ -117,6 +117,16 @@ class Settings(Record):
         position, velocity = map(self.setting, NOISE_KEYS)
         return float(velocity / DENSITY_PER_Q) if position == velocity else None
 
+    def is_swamped_by_errors(self, burns: int) -> bool:
+        """Whether the size error of so many burns takes over half of ε, under a bound that ignores the objects' size.
+
+        A miss that grows with a burn is never more than 1/σ of its own error, so the bound has a floor near σ² (by
+        Cantelli's inequality). Close to that floor the Δv grows without limit.
+        """
+        error = self.spacecraft.magnitude_error_percent / 100
+        is_floored = self.spacecraft.has_thruster and self.risk_model.ignores_size
+        return is_floored and 0 < self.risk.limit * burns < 2 * error**2
+
     def setting(self, key: str) -> Any:
         """Return one setting's value, by the key that forms and `--set` use."""
         group, name = full_key(key).split(".")

@@ -33,10 +33,10 @@ class SpacecraftSettings(Record):
     stations: Stations = form_field(
         (),
         "Ground stations",
-        "Each station's latitude, longitude east and least elevation in degrees, as in 78.2, 15.4, 5; separate "
-        "stations with semicolons. No new burn starts before a pass over one has carried its command.",
+        "Each station's latitude, longitude east and least elevation (its mask) in degrees, as in 78.2, 15.4, 5; "
+        "separate stations with semicolons. No new burn starts before a pass over one has carried its command.",
         blank="none",
-        example="lat, lon, elevation",
+        example="lat, lon, mask °",
     )
     thrust_n: float = form_field(
         THRUSTERS["chemical"][0], "Thrust", "The most force that the thruster gives.", "N", ge=0

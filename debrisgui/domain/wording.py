@@ -578,6 +578,10 @@ WORDING: dict[str, Wording] = {
     "small_epsilon": _note(
         "An ε this small suits Heavy tails or the Gaussian Pc. For this bound it means 100σ or more; 0.01 is usual."
     ),
+    "errors_swamp_epsilon": _caution(
+        "At this ε, the burn size error of {percent:g}% makes the plan much larger than exact burns would need. Plan "
+        "for Heavy tails, or enter your thruster's own error (spacecraft.magnitude_error_percent)."
+    ),
     "steps_infeasible": _note(
         "At {missed} of the {steps} control steps no plan met the limit; the least risky was executed."
     ),

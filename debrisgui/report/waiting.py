@@ -63,6 +63,8 @@ def _last_safe_sentence(forecast: Forecast) -> str:
     )
     if commit_by <= forecast.now:
         return f"{words} It is too late to commit to it."
+    if seconds_between(forecast.decide_by, commit_by) < 60:
+        return f"{words} It cannot be committed any later."
     return f"{words} It is a fallback, in case the deadline is missed."
 
 

@@ -13,7 +13,7 @@ from debrisgui.domain.design import OtherObject, Satellite
 from debrisgui.domain.events import covers
 from debrisgui.domain.result import Result, result_of
 from debrisgui.domain.runs import MOST_RUNS, Run, differing_keys, is_same_plan, within_limit
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.scenario import Scenario, case_of
 from debrisgui.domain.setting_words import in_words, title_of
 from debrisgui.domain.settings import NOISE_KEYS, Settings, choices_of, full_key
 from debrisgui.risk import RISK_MODELS
@@ -111,6 +111,8 @@ def _data_changes(old: Scenario, new: Scenario) -> Iterator[str]:
         yield "The data"
     if old.maneuver.flown != new.maneuver.flown:
         yield f"After {units.count(len(new.maneuver.flown), 'known burn')}"
+    if case_of(old).other_maneuvers != case_of(new).other_maneuvers:
+        yield "The other object's burns"
 
 
 def change_between(old: Scenario | None, new: Scenario, compared: Mapping[str, str]) -> str:

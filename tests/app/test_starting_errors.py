@@ -8,6 +8,7 @@ from debrisgui.formats import save_project
 from debrisgui.gui.model.document import Document
 from tests import made
 from tests.inboxes import Box
+from tests.support import codes
 
 
 def errors(application):
@@ -51,3 +52,21 @@ def test_a_new_profile_starts_with_errors_and_an_existing_one_is_left_as_it_is(c
         shown = cli("inbox", "profile", satellite, "--set", "max_burn=10min", "--json", "--inbox", box.path)[1]
         settings = shown["profiles"][0]["settings"]
         assert (settings["spacecraft.magnitude_error_percent"], settings["maneuver.max_burn"]) == (percent, "10min")
+
+
+def test_the_next_cdm_of_a_satellite_keeps_its_routine_burns_and_the_limits_on_when_it_burns(cdm, tmp_path):
+    window = opened(Document(), cdm)
+    window.change_settings({"routine": "2024-03-10 07:00,0,8,0", "commit": "1h", "sunlit_only": True})
+    before = window.case.maneuver
+    assert opened(window, cdm).case.maneuver == before and window.case.maneuvers.fixed_burns
+    another = opened(window, made.written(tmp_path / "other", made.message().swapped())).case
+    assert another.satellite_id == "2" and another.maneuver == before.but(routine=())
+
+
+def test_an_epsilon_that_the_burns_own_error_uses_up_has_a_caution_and_its_plan_is_not_recommended(cdm):
+    window = opened(Document(), cdm)
+    assert "errors_swamp_epsilon" not in codes(finish(window.plan()))
+    window.change_settings({"epsilon": 1.2e-3})
+    result = finish(window.plan())
+    assert result.status == "safe" and "errors_swamp_epsilon" in codes(result, "caution")
+    assert "a Heavy tails plan" in result.recommendation.text

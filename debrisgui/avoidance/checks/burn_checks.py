@@ -84,6 +84,8 @@ def _epsilon_findings(attempt: Attempt) -> Iterator[Finding]:
     risk = attempt.case.risk
     if attempt.case.risk_model.ignores_size and risk.limit < _SMALL_EPSILON:
         yield finding("small_epsilon")
+    if not attempt.case.maneuver.given and attempt.case.is_swamped_by_errors(len(attempt.new_burns)):
+        yield finding("errors_swamp_epsilon", percent=attempt.case.spacecraft.magnitude_error_percent)
     for row, assessment in zip(attempt.run.rows, attempt.after, strict=True):
         geometry = assessment.geometry(risk.model)
         if geometry and geometry.planar and not kappa(geometry, risk.model, risk.limit):

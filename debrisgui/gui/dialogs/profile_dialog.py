@@ -5,12 +5,12 @@ from collections.abc import Callable
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDialog, QDialogButtonBox
 
-from debrisgui.domain.maneuver_settings import THRUSTER_LIMITS
+from debrisgui.domain.maneuver_settings import THRUSTER_LIMITS, TIMELINE_KEYS
 from debrisgui.domain.profile import PROFILE_KEYS, Profile, profile_settings
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document
-from debrisgui.gui.panels.setup.settings_form import TIMELINE_KEYS, SettingsForm
+from debrisgui.gui.panels.setup.settings_form import SettingsForm
 from debrisgui.gui.panels.setup.spacecraft_extras import ThrusterChoice
 
 _NOT_FIRST = ("spacecraft.per_axis", *TIMELINE_KEYS)

@@ -170,7 +170,7 @@ class Timeline(QAbstractSlider):
         apart_s = [span.start_s for span in mission.spans if span.kind in ("routine", "drag")]  # drawn as spans
 
         tables = [burns_of(table) for table in (mission.burns, *mission.plans)] + [mission.plan_at(scene.time_s)]
-        tables = [burns[~np.isin(burns.start_s.round(3), apart_s)] for burns in tables] if apart_s else tables
+        tables = [burns[~np.isin(burns.start_s.round(3), apart_s) & (burns.sizes_m_s > 0)] for burns in tables]
         applied, planned = tables[0], tables[-1]
         greatest_m_s = max(burns.sizes_m_s.max(initial=1e-12) for burns in tables)
         now_x = float(self._x(scene.position))

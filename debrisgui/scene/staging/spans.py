@@ -35,7 +35,7 @@ def stage_spans(replay: Replay) -> Iterator[Span]:
         words = _WORDS[span.kind].format(label=span.label, daily=f", daily {span.label}" * bool(span.label))
         yield _span(replay.epoch, span.kind, span.start_s, span.end_s, words)
     routine_s = {span.start_s for span in replay.spans if span.kind == "routine"}
-    for burn in replay.burns:
+    for burn in (burn for burn in replay.burns if burn.size_m_s):
         start_s = round(seconds_between(replay.epoch, burn.start), 3)
         if burn.area_m2 is not None:
             kind, words = "drag", f"Differential drag, with {burn.area_m2:g} m² to the airflow"

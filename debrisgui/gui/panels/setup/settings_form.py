@@ -19,8 +19,6 @@ from debrisgui.gui.dialogs.routine_dialog import RoutineDialog
 from debrisgui.gui.model.document import Document
 from debrisgui.gui.panels.setup.epsilon_note import EpsilonNote
 
-TIMELINE_KEYS = ("spacecraft.stations", "maneuver.commit", "maneuver.no_burn", "maneuver.sunlit_only")
-"""The settings that say when a burn can be commanded and made. Forms keep them together."""
 _EPSILON = "risk.epsilon"
 _ROUTINE = "maneuver.routine"
 _TICKS_PER_DECADE = 20

@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from debrisgui.domain.maneuver_settings import THRUSTER_LIMITS
+from debrisgui.domain.maneuver_settings import THRUSTER_LIMITS, TIMELINE_KEYS
 from debrisgui.domain.settings import SETTINGS
 from debrisgui.domain.spacecraft_settings import ERROR_KEYS
 from debrisgui.domain.types import CHECKING_PROPAGATOR
@@ -15,7 +15,7 @@ from debrisgui.gui.actions.inventing import MAKE_THEM_PASS, Inventing
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.encounter_form import EncounterForm
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel
-from debrisgui.gui.panels.setup.settings_form import TIMELINE_KEYS, SettingsForm
+from debrisgui.gui.panels.setup.settings_form import SettingsForm
 from debrisgui.gui.panels.setup.spacecraft_extras import ExecutedBurnsNote, ThrusterChoice
 from debrisgui.gui.widgets.icons import icon
 

@@ -26,6 +26,7 @@ from debrisgui.report.choices import change_sentences, options_table
 from debrisgui.report.waiting import WAIT, wait_sentences
 
 _OTHER = "Other model"
+_MOST_ROOMY = 5
 _TIPS = {
     NO_BURN: "Evaluate the orbit with no new burn.",
     GAUSSIAN_PC: "Plan to bring the Gaussian Pc well under the act level. The result holds only for Gaussian errors.",
@@ -63,7 +64,6 @@ class OptionsTable(QWidget):
         for column, (title, tip) in enumerate(_TIPS.items(), 1):
             action = wait if title == WAIT else partial(self._pressed, title)
             button = self.buttons[title] = widgets.button(title, tip, action)
-            button.setFixedWidth(widgets.ems(self, 10.5))
             self._grid.addWidget(button, 0, column, Qt.AlignmentFlag.AlignHCenter)
 
     def _pressed(self, title: str) -> None:
@@ -102,10 +102,12 @@ class OptionsTable(QWidget):
         if options is not self._options or forecast is not self._forecast:
             self._options, self._forecast = options, forecast
             self._fill(titles)
+        is_roomy = len(titles) <= _MOST_ROOMY  # or else each column is only as wide as its words
         for column, (title, button) in enumerate(self.buttons.items(), 1):
             option = by_title.get(title)
             is_plan = bool(option and option.result and option.result.scenario == in_force.scenario)
-            self._grid.setColumnMinimumWidth(column, widgets.ems(self, 12.5) if title in titles else 0)
+            self._grid.setColumnMinimumWidth(column, widgets.ems(self, 12.5) if title in titles and is_roomy else 0)
+            button.setMinimumWidth(widgets.ems(self, 10.5 if is_roomy else 6))
             button.setVisible(title in titles)
             button.setText(option.title if option else title)
             if title == NO_BURN and in_force.is_by_attitude:
