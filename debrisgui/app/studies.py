@@ -26,6 +26,7 @@ from debrisgui.studies.options import (
     change_option,
     weigh_options,
 )
+from debrisgui.studies.own_pair import may_turn
 from debrisgui.studies.sweeps import KINDS, Study, default_values, kind_named, study, typed_values
 from debrisgui.studies.targets import satellite_without_choice
 from debrisgui.studies.trade_space import TradeSpace, trade_space

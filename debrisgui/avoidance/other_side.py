@@ -15,7 +15,7 @@ from debrisgui.domain.figures import Outcome
 from debrisgui.domain.history import new_burns, new_delta_v_m_s
 from debrisgui.domain.levels import urgency
 from debrisgui.domain.maneuver_settings import ManeuverSettings
-from debrisgui.domain.maneuverability import is_own, why_maneuverable
+from debrisgui.domain.maneuverability import is_own, lacks_thruster, why_maneuverable
 from debrisgui.domain.maneuvers import COUNTED, ManeuverLog
 from debrisgui.domain.plan import Plan
 
@@ -103,9 +103,8 @@ def _with_one(plan: Plan, outcomes: Sequence[Outcome]) -> Work[Coordination]:
     if not is_own(other, case):
         theirs = yield from _ideal_price(case, other.id)
     superseded_m_s = yield from _superseded_m_s(case, other.id)
-    return Coordination(
-        other_id=other.id, theirs=theirs, undoing=_undoing(plan, outcomes), superseded_m_s=superseded_m_s
-    )
+    undoing = None if lacks_thruster(other, case) else _undoing(plan, outcomes)
+    return Coordination(other_id=other.id, theirs=theirs, undoing=undoing, superseded_m_s=superseded_m_s)
 
 
 def coordination_of(plan: Plan) -> Work[tuple[Coordination, ...]]:

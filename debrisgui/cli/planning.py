@@ -2,8 +2,10 @@
 
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from contextlib import nullcontext
 from pathlib import Path
+from typing import Any
 
 from debrisgui.app.application import Application, Planned
 from debrisgui.app.files import (
@@ -29,6 +31,7 @@ from debrisgui.app.studies import (
     change_option,
     forecast_if_any,
     kind_named,
+    may_turn,
     satellite_without_choice,
     study,
     trade_space,
@@ -58,6 +61,7 @@ from debrisgui.cli.terminal import with_progress
 from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.common.progress import Progress, finish, relay
 from debrisgui.domain import typed
+from debrisgui.domain.burn import ChangeKind
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.findings import finding
 from debrisgui.domain.gaps import findings_of
@@ -164,6 +168,26 @@ def _choose(application: Application, options: Namespace) -> Search | None:
     return catalogue_search(application, application.satellite_id, options)
 
 
+def _found_change(
+    application: Application, result: Result, search: Search | None, kind: ChangeKind, executor: Executor | None
+) -> dict[str, Any]:
+    """Return the settings for a safe change to a routine burn. Of two own satellites, it may turn to the other."""
+    try:
+        return with_progress(change_option(result, kind, application.library)).settings
+    except InputError as error:
+        if not may_turn(application.selection, application.case):
+            raise
+        first = f"{result.satellite.label}: {error}"
+    application.swap()
+    application.withdraw_changes()
+    try:
+        other = with_progress(application.plan(search, (), executor))
+        assert isinstance(other, Result)
+        return with_progress(change_option(other, kind, application.library)).settings
+    except InputError as error:
+        raise InputError(f"{first} {application.case.targets[0].primary.label}: {error}") from error
+
+
 def _make_plan(application: Application, search: Search | None, options: Namespace) -> Planned:
     """Make the plan, with whatever the options add to it."""
     case = application.case
@@ -182,9 +206,7 @@ def _make_plan(application: Application, search: Search | None, options: Namespa
         if isinstance(result, Evaluation):
             return result
         if options.change not in (None, "none"):
-            application.change_settings(
-                with_progress(change_option(result, options.change, application.library)).settings
-            )
+            application.change_settings(_found_change(application, result, search, options.change, executor))
             result = with_progress(application.plan(search, (), executor))
             assert isinstance(result, Result)
         if options.rescreen:

@@ -18,7 +18,8 @@ _ONLY_FOR_BURNS = (
     *THRUSTER_LIMITS,
     *("maneuver.return_to_orbit", "maneuver.return_to_place", "controller.solver", "controller.cost"),
 )
-_SIZE = re.compile(r"(?<=[Bb]urn) of [\d.,]+ \w{1,2}/s|, of [\d.,]+ \w{1,2}/s,")
+# "Its burn" and "a prograde burn" are the other object's, which has a thruster.
+_SIZE = re.compile(r"(?<=[Bb]urn)(?<! its burn)(?<!grade burn) of [\d.,]+ \w{1,2}/s|, of [\d.,]+ \w{1,2}/s,")
 _BURN = re.compile(r"(?<![\w.'\"“/\\-])([Bb])urn(s|ing|ed)?(?![\w-]|\.\w)")
 
 

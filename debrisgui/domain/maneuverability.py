@@ -2,10 +2,13 @@
 
 import math
 import re
+from collections.abc import Iterable
 from datetime import date
 
 from debrisgui.conjunction.facts import LARGE_RCS_M2, NO_FACTS
 from debrisgui.conjunction.model import Conjunction, SpaceObject
+from debrisgui.domain.case import Case
+from debrisgui.domain.events import same_pass
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.settings import Settings
 from debrisgui.domain.wording import Severity
@@ -40,6 +43,29 @@ def _by_class(body: SpaceObject, day: date) -> str:
 def is_own(body: SpaceObject, settings: Settings) -> bool:
     """Whether another object is one of the user's satellites, which it is if it has a profile."""
     return body.id in dict(settings.other_thrusts_n)
+
+
+def lacks_thruster(body: SpaceObject, settings: Settings) -> bool:
+    """Whether another object is one of the user's satellites, and its profile gives it no thruster."""
+    return dict(settings.other_thrusts_n).get(body.id) == 0
+
+
+def is_left_to_other(conjunction: Conjunction, case: Case) -> bool:
+    """Whether the other object is the user's own, and has a burn on record for this event."""
+    other = conjunction.secondary
+    theirs = (entry for entry in case.other_maneuvers if entry.satellite_id == other.id)
+    return is_own(other, case) and any(entry.is_for(conjunction) for entry in theirs)
+
+
+def before_other_burns(assessed: Conjunction, loaded: Iterable[Conjunction]) -> Conjunction | None:
+    """Return a conjunction as it was loaded, if it was assessed with the other object's burns added to it.
+
+    The riskiest case is the one that is assessed, so those burns then raise the risk.
+    """
+    same = [cdm for cdm in loaded if (cdm.tca, cdm.created) == (assessed.tca, assessed.created)]
+    same = [cdm.seen_from(assessed.primary.id) for cdm in same if same_pass(cdm, assessed)]
+    is_as_loaded = any(cdm.secondary.state_eme2000_m == assessed.secondary.state_eme2000_m for cdm in same)
+    return same[0] if same and not is_as_loaded else None
 
 
 def why_maneuverable(conjunction: Conjunction, settings: Settings) -> str:

@@ -18,7 +18,7 @@ from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import is_later, same_pass, source_of
 from debrisgui.domain.figures import Assessment, Outcome
 from debrisgui.domain.findings import caution_texts
-from debrisgui.domain.maneuverability import is_own, needs_coordination
+from debrisgui.domain.maneuverability import before_other_burns, is_left_to_other, is_own, needs_coordination
 from debrisgui.domain.setting_words import choice_words
 from debrisgui.uncertainty.element_errors.traits import is_passive_name
 
@@ -157,7 +157,8 @@ class Adviser(NamedTuple):
         """Whether the plan's burns can be executed, and leave neither this event nor a well-known other at `act`."""
         after_burns = (target.after for target in self.evaluation.targets)
         is_left = any(left.level == "act" and same_pass(left.conjunction, row.conjunction) for left in after_burns)
-        is_left |= any(left.level == "act" and not _guessed(left) for left in self.evaluation.not_covered)
+        still_open = (left for left in self.evaluation.not_covered if not is_left_to_other(left.conjunction, self.case))
+        is_left |= any(left.level == "act" and not _guessed(left) for left in still_open)
         is_unflyable = caution_texts(self.evaluation.check("spacecraft_limits").findings)
         return self._is_timed_for_act and not (self.evaluation.has_failed or is_left or is_unflyable)
 
@@ -186,7 +187,7 @@ class Adviser(NamedTuple):
         reason = f"{other.label} is at act, with {self._pc(row)}"
         has_no_plan = is_target and self.evaluation.has_failed and not self.case.maneuver.given
         theirs = [entry for entry in self.case.other_maneuvers if entry.satellite_id == other.id]
-        if is_own(other, self.case) and any(entry.is_for(cdm) for entry in theirs):
+        if is_left_to_other(cdm, self.case):
             return Recommendation(
                 "monitor",
                 f"Let only one of your satellites burn: {reason}, but its own burn for this event is on record. If "
@@ -196,11 +197,15 @@ class Adviser(NamedTuple):
             words = without_thruster_words(self.case, self.evaluation, row, reason, has_no_plan)
             return Recommendation("coordinate", words)
         if needs_coordination(cdm, self.case) or (theirs and not is_own(other, self.case)):
-            unless = "Unless a new CDM shows that their burn has cleared it" if theirs else "Unless they agree to move"
+            unless = "Unless a new CDM takes it out of act" if theirs else "Unless they agree to move"
+            ask = "can maneuver too"
+            if theirs and before_other_burns(cdm, self.case.conjunctions):
+                ask = "their own burn raises the risk, so ask them to cancel or change it"
+                unless = "Unless that takes the event out of act"
             burn = "a safe burn, which this plan is not," if has_no_plan else burn
             return Recommendation(
                 "coordinate",
-                f"Coordinate with the other operator: {reason}, and can maneuver too. "
+                f"Coordinate with the other operator: {reason}, and {ask}. "
                 f"{unless if self._is_alone else 'Whatever they do'}, commit to {burn} {by}.",
             )
         if has_no_plan:  # an earlier burn may be the only safe one, so there may be no time to wait

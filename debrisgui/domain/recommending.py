@@ -15,6 +15,7 @@ from debrisgui.domain.events import Passes
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import caution_texts
 from debrisgui.domain.gaps import Gap, gaps_of_kind
+from debrisgui.domain.maneuverability import is_left_to_other
 from debrisgui.domain.plan import CatalogueCheck
 from debrisgui.domain.recommendation import Action, Adviser, Recommendation
 
@@ -41,7 +42,7 @@ def _cleared_by_known_burns(evaluation: Evaluation) -> Iterator[tuple[Assessment
 
 
 class _Weighed(NamedTuple):
-    """A recommendation for one object. An event `is_settled` if a planned burn takes it out of `act`."""
+    """A recommendation for one object. An event `is_settled` if either satellite's burn is planned for it."""
 
     recommendation: Recommendation
     label: str
@@ -61,6 +62,11 @@ def _weighed(found: Recommendation, row: Assessment) -> _Weighed:
     is_at_act = row.level == "act" and found.action != "none"
     weight = -row.conjunction.tca.timestamp() if is_at_act else row.level_pc or 0.0
     return _Weighed(found, row.conjunction.secondary.label, is_at_act, weight, row=row)
+
+
+def _is_others(weighed: _Weighed, case: Case) -> bool:
+    """Whether an event at `act` is left to the recorded burn of another of the user's satellites."""
+    return bool(weighed.is_at_act and weighed.row and is_left_to_other(weighed.row.conjunction, case))
 
 
 def _beyond_volume(gap: Gap) -> _Weighed:
@@ -91,7 +97,10 @@ def _endings(first: _Weighed, weighed: Sequence[_Weighed], adviser: Adviser) -> 
     if not (first.is_settled or adviser.case.maneuvers.changes) and (
         kept := [own for own in weighed if own.is_settled]
     ):
-        yield f"keep the planned burn, which takes {kept[0].label} out of act"
+        if ours := [own for own in kept if not _is_others(own, adviser.case)]:
+            yield f"keep the planned burn, which takes {ours[0].label} out of act"
+        else:
+            yield f"{kept[0].label} has its own burn on record for its event with this satellite"
     if not first.is_at_act and first.recommendation.action != "get_data" and caution_texts(adviser.evaluation.findings):
         yield "read the cautions before you rely on that"
 
@@ -117,9 +126,11 @@ def recommend(
         evaluation = evaluation.but(targets=tuple(target.but(with_known_burns=target.after) for target in as_planned))
     targets = [target.with_known_burns or target.before for target in evaluation.targets]
     rest = list(_other_events(case, evaluation, catalogue))
-    adviser = Adviser(case, evaluation, new, [row for row in (*targets, *rest) if row.level == "act"], commitment)
+    at_act = [row for row in (*targets, *rest) if row.level == "act" and not is_left_to_other(row.conjunction, case)]
+    adviser = Adviser(case, evaluation, new, at_act, commitment)
     weighed = list(map(_weighed, map(adviser.for_target, evaluation.targets), targets))
     weighed += [_weighed(adviser.for_event(row, is_target=False), row) for row in rest]
+    weighed = [own._replace(is_settled=_is_others(own, case)) for own in weighed]
     cleared = ((adviser.for_cleared(row, known), row) for row, known in _cleared_by_known_burns(evaluation))
     weighed += [_weighed(found, row)._replace(is_settled=True) for found, row in cleared if found]
     weighed += [_in_inbox(gap) for gap in gaps_of_kind(case.gaps, "inbox_has_others") if gap.severity != "note"]

@@ -293,6 +293,10 @@ WORDING: dict[str, Wording] = {
         "The burn of {subject} alone clears the event, but only if that burn is executed: the {figure} falls from "
         "{without:probability} to {risk:probability}. This verdict does not rely on it until a new CDM shows it."
     ),
+    "their_burn_endangers": _caution(
+        "The burn of {subject} is what causes the danger: it takes the {figure} from {without:probability} to "
+        "{risk:probability}. Ask for that burn to be cancelled or changed."
+    ),
     "their_burn_falls_short": _caution(
         "The burn of {subject} alone does not clear the event: the {figure} goes from {without:probability} to "
         "{risk:probability}, above ε = {limit:g}."

@@ -1,10 +1,11 @@
 """The checks on an event that need an evaluation: whether its decided burn and its deadline still hold."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
+from typing import NamedTuple
 
 from debrisgui.avoidance.checks.coverage_checks import figures_with, rows_within_reach, summed_by_pair
 from debrisgui.avoidance.evaluate import QUICK_CHECKS, evaluate
@@ -20,10 +21,9 @@ from debrisgui.domain.events import Passes
 from debrisgui.domain.findings import blockers, finding, ranked
 from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.history import new_burns
-from debrisgui.domain.profile import Profile, with_other_profiles
+from debrisgui.domain.profile import Profile
 from debrisgui.domain.result import Result
 from debrisgui.domain.setting_groups import RiskSettings
-from debrisgui.domain.settings import OTHER_PROFILE_FIELDS, Settings
 from debrisgui.inbox.lost_burns import no_longer_decided
 from debrisgui.inbox.recorded_plans import counted_maneuvers
 from debrisgui.inbox.store.database import NotWritableError, storable
@@ -31,6 +31,7 @@ from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.store.edition import edition
 from debrisgui.inbox.view import Shown, View
 from debrisgui.inbox.workspace import event_case
+from debrisgui.studies.own_pair import SAME_PRICE
 from debrisgui.studies.waiting.deadline import checked_deadline, next_commitment
 
 _EITHER_WAY = " The latest CDM may already include the burn, or may not, so the plan must hold either way."
@@ -48,8 +49,20 @@ def _answer(view: View, question: str, basis: object, work_out: Callable[[], Wor
     return answer
 
 
-def _revision(shown: Shown) -> tuple[int, int, int]:
-    return shown.number, shown.last_message, shown.summary.messages
+def _inputs_of(view: View, events: list[Shown]) -> object:
+    """Return all that the case for some events is built from, as a cache key.
+
+    That is their CDMs and, for both objects of each, the whole profile and every record of a burn.
+    """
+    object_ids = {body.id for event in events for body in (event.summary.satellite, event.summary.debris)}
+    records, counted = view.burn_records(view.now), counted_maneuvers(view, view.now)
+    decisions = (decision for known in object_ids for record in records.get(known, ()) for decision in record)
+    return (
+        sorted((event.number, event.last_message, event.summary.messages) for event in events),
+        sorted((decision.id, bool(decision.due_since(view.now))) for decision in decisions),
+        [(known, view.profiles[known].settings) for known in sorted(object_ids & view.profiles.keys())],
+        [(known, counted[known]) for known in sorted(object_ids & counted.keys())],
+    )
 
 
 def _standard(plan: Result, today: Case, decision: Decision) -> RiskSettings:
@@ -125,21 +138,10 @@ def _of_satellite(satellite_id: str, ahead: list[Shown]) -> list[Shown]:
     return [event.seen_from(satellite_id) for event in own]
 
 
-def _state_of(view: View, satellite_id: str, ahead: list[Shown]) -> object:
-    """Return all that a check of a satellite's burns depends on, as a cache key."""
-    own, records = _of_satellite(satellite_id, ahead), view.burn_records(view.now)
-    object_ids = {satellite_id, *(event.summary.debris.id for event in own)}
-    decided = [decision.id for known in object_ids for decisions in records.get(known, ()) for decision in decisions]
-    counted = sorted((known, log) for known, log in counted_maneuvers(view, view.now).items() if known in object_ids)
-    others = with_other_profiles(Settings(), view.profiles)
-    settings = view.profile(satellite_id).settings, *(getattr(others, name) for name in OTHER_PROFILE_FIELDS)
-    return sorted(map(_revision, own)), sorted(decided), counted, *settings
-
-
 def plan_failure(view: View, shown: Shown, burn: Decision, ahead: list[Shown]) -> Work[str]:
     """Say why an open event's decided burn fails on today's CDMs, or return an empty string if it holds."""
     assert burn.plan
-    basis = burn.id, _state_of(view, burn.plan.satellite_id, ahead)
+    basis = burn.id, _inputs_of(view, _of_satellite(burn.plan.satellite_id, ahead))
     own = shown.seen_from(burn.plan.satellite_id)
     return (yield from _answer(view, f"plan of {shown.number}", basis, lambda: _failure_of(view, own, burn)))
 
@@ -164,18 +166,33 @@ def _pcs_after_burns(view: View, own: list[Shown]) -> Work[str]:
 def pcs_with_burns(view: View, satellite_id: str, ahead: list[Shown]) -> Work[dict[int, float]]:
     """Return the Pc with the decided burns of each open event that is at `act` with or without them, by number."""
     own = _of_satellite(satellite_id, ahead)
-    basis = _state_of(view, satellite_id, ahead)
+    basis = _inputs_of(view, own)
     return dict(
         json.loads((yield from _answer(view, f"burns of {satellite_id}", basis, lambda: _pcs_after_burns(view, own))))
     )
 
 
+def pcs_with_all_burns(view: View, object_ids: Iterable[str], ahead: list[Shown]) -> Work[dict[int, float]]:
+    """Return the highest Pc that `pcs_with_burns` gives each event, for any of some objects that have a burn."""
+    pcs: dict[int, float] = {}
+    satellites = {shown.number: shown.summary.satellite.id for shown in ahead}
+    for object_id in sorted(object_ids):
+        for number, pc in (yield from pcs_with_burns(view, object_id, ahead)).items():
+            ours = satellites.get(number, object_id)
+            # Another operator's burn can put an event at act, but only a CDM shows that it has cleared one.
+            is_ours = object_id == ours or object_id in view.profiles or object_id in view.burn_records(view.now)
+            if is_ours or pc >= view.profile(ours).as_settings.levels.act_pc:
+                pcs[number] = max(pc, pcs.get(number, 0.0))
+    return pcs
+
+
 def _deadline_for(view: View, shown: Shown) -> Work[str]:
     try:
-        deadline = yield from checked_deadline(event_case(view, shown, is_alone=True))
+        deadline = yield from checked_deadline(case := event_case(view, shown, is_alone=True))
     except InputError:
         return ""
-    return json.dumps([format_utc(deadline.decide_by), deadline.start is not None])
+    price_m_s = deadline.start.delta_v_m_s if deadline.start and case.spacecraft.has_thruster else None
+    return json.dumps([format_utc(deadline.decide_by), deadline.start is not None, price_m_s])
 
 
 def _next_deadline_for(view: View, shown: Shown) -> Work[str]:
@@ -204,24 +221,46 @@ def recorded_commit_time(view: View, burn: Decision) -> datetime:
     return parse_utc(finish(_answer(view, f"commit time of {burn.id}", basis, lambda: _commit_time_for(view, burn))))
 
 
-def checked_deadline_of(view: View, shown: Shown) -> Work[tuple[datetime | None, bool]]:
-    """Check an event's deadline with a plan. Return it, or None if no plan can be tried, and whether any is safe."""
-    satellite_id = shown.summary.satellite.id
-    records = (view.burn_records(view.now).get(body.id, ()) for body in (shown.summary.satellite, shown.summary.debris))
-    decisions = [decision for own in records for record in own for decision in record]
-    decided = sorted((decision.id, bool(decision.due_since(view.now))) for decision in decisions)
-    basis = (
-        _revision(shown),
-        view.profile(satellite_id).settings,
-        view.profile(shown.summary.debris.id).settings,
-        decided,
-        counted_maneuvers(view, view.now).get(satellite_id),
-    )
-    answer = yield from _answer(view, f"deadline of {shown.number}", basis, lambda: _deadline_for(view, shown))
-    time, has_plan = json.loads(answer) if answer else (None, False)
+class _Side(NamedTuple):
+    """An event's deadline if one of its objects moves, whether that has a safe plan, and the plan's Δv if known."""
+
+    time: datetime | None
+    has_plan: bool
+    price_m_s: float | None
+
+
+def _side_of(view: View, shown: Shown) -> Work[_Side]:
+    satellite_id, basis = shown.summary.satellite.id, _inputs_of(view, [shown])
+    question = f"deadline of {shown.number} for {satellite_id}"
+    answer = yield from _answer(view, question, basis, lambda: _deadline_for(view, shown))
+    time, has_plan, price_m_s = json.loads(answer) if answer else (None, False, None)
     spacecraft, now = view.profile(satellite_id).as_settings.spacecraft, next_minute(view.now)
     # The usual pass is missed, but another may serve. A plan by drag starts at once, so it can always be made anew.
     if time and has_plan and (spacecraft.stations or spacecraft.steers_by_drag) and parse_utc(time) < now:
-        question, later = f"next deadline of {shown.number}", partial(_next_deadline_for, view, shown)
-        time = (yield from _answer(view, question, (basis, now), later)) or time
-    return parse_utc(time) if time else None, has_plan
+        later = yield from _answer(view, f"next {question}", (basis, now), partial(_next_deadline_for, view, shown))
+        time, price_m_s = later or time, None
+    return _Side(parse_utc(time) if time else None, has_plan, price_m_s)
+
+
+def _of_mover(view: View, shown: Shown, ours: _Side, theirs: _Side) -> _Side:
+    """Choose the side of the own satellite that would move. Where Δv does not settle that, the earlier one counts."""
+    safe = {side: side.time for side in (ours, theirs) if side.has_plan and side.time}
+    timely = [side for side, time in safe.items() if time >= view.now]
+    if not timely:
+        return max(safe, key=safe.__getitem__, default=ours)
+    risks = (view.profile(body.id).as_settings.risk for body in (shown.summary.satellite, shown.summary.debris))
+    is_by_price = len({(risk.model, risk.limit) for risk in risks}) == 1
+    if len(timely) == 2 and is_by_price and ours.price_m_s is not None and theirs.price_m_s is not None:
+        return theirs if ours.price_m_s > SAME_PRICE * theirs.price_m_s else ours
+    return min(timely, key=safe.__getitem__)
+
+
+def checked_deadline_of(view: View, shown: Shown) -> Work[tuple[datetime | None, bool]]:
+    """Check an event's deadline with a plan. Return it, or None if no plan can be tried, and whether any is safe.
+
+    Between two of the user's own satellites, it is the deadline of the one that would move.
+    """
+    side, other_id = (yield from _side_of(view, shown)), shown.summary.debris.id
+    if {shown.summary.satellite.id, other_id} <= view.profiles.keys():
+        side = _of_mover(view, shown, side, (yield from _side_of(view, shown.seen_from(other_id))))
+    return side.time, side.has_plan

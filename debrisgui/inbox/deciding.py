@@ -12,7 +12,7 @@ from debrisgui.domain.known_maneuvers import TIME_TO_RECORD
 from debrisgui.domain.levels import URGENCY
 from debrisgui.domain.result import Result
 from debrisgui.inbox.burns import decided_burns, due_burn
-from debrisgui.inbox.checks import pcs_with_burns
+from debrisgui.inbox.checks import pcs_with_all_burns
 from debrisgui.inbox.recorded_plans import maneuvering_ids
 from debrisgui.inbox.rivalry import not_counted, note_rivals
 from debrisgui.inbox.store.decisions import (
@@ -70,10 +70,8 @@ def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
 
 def _pc_with_burns(view: View, shown: Shown) -> float | None:
     """Return an event's Pc with the decided burns. A dismissal may rely on another event's burn having cleared it."""
-    satellite_id = shown.summary.satellite.id
-    if satellite_id not in maneuvering_ids(view):
-        return None
-    return finish(pcs_with_burns(view, satellite_id, view.ahead(view.now, satellite_id))).get(shown.number)
+    object_ids = {shown.summary.satellite.id, shown.summary.debris.id} & maneuvering_ids(view)
+    return finish(pcs_with_all_burns(view, object_ids, view.ahead(view.now))).get(shown.number) if object_ids else None
 
 
 def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, plan: Result | None) -> None:
@@ -91,7 +89,7 @@ def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, 
     uncounted = not_counted(view, shown.summary.satellite.id) if plan_id else []
     decision_id = keep_decision(view.inbox, kind, view.now, note, basis, plan_id)
     note_rivals(view, (own for own in view.decisions_on(shown) if own.id == decision_id), uncounted)
-    if kind == "dismiss" and shown.summary.level == "act":  # a new view lacks any burn that this has called off
+    if kind == "dismiss":  # a new view lacks any burn that this has called off
         keep_pc_with_burns(view.inbox, decision_id, _pc_with_burns(View(view.inbox, view.as_of, view.clock), shown))
 
 

@@ -8,7 +8,7 @@ from debrisgui.common.progress import Work
 from debrisgui.common.times import format_utc
 from debrisgui.domain import units
 from debrisgui.domain.levels import MUCH_WORSE, URGENCY, is_made_worse
-from debrisgui.inbox.checks import pcs_with_burns, plan_failure
+from debrisgui.inbox.checks import pcs_with_all_burns, plan_failure
 from debrisgui.inbox.entries import Entry
 from debrisgui.inbox.lost_burns import LostBurn, lost_burns, rests_on
 from debrisgui.inbox.recorded_plans import maneuvering_ids
@@ -116,6 +116,19 @@ def _with_others_burns(view: View, entry: Entry, pc: float | None, last_burn: in
     return replace(entry, pc_with_burns=pc)
 
 
+def _with_other_objects_burns(view: View, entry: Entry, pc: float) -> Entry:
+    """Reopen a dismissed event that its other object's burns have since made much worse.
+
+    A routine or an announced burn of that object comes with no decision, so only the Pc shows that it is new.
+    """
+    decision, act_pc = entry.decision, view.profile(entry.summary.satellite.id).as_settings.levels.act_pc
+    if not (decision and decision.kind == "dismiss" and pc >= act_pc):
+        return entry
+    accepted_pc = decision.pc_with_burns or decision.pc or 0.0
+    is_worse = accepted_pc < act_pc or pc >= MUCH_WORSE * accepted_pc
+    return replace(entry, reopened="A maneuver of the other object makes it worse.") if is_worse else entry
+
+
 def _last_burn(records: list[list[Decision]]) -> int:
     """Return the id of the last decision that changed an orbit. Recording a planned burn as executed changes none."""
     plans = {
@@ -129,23 +142,17 @@ def _last_burn(records: list[list[Decision]]) -> int:
 
 def with_burns_checked(view: View, entries: list[Entry]) -> Work[list[Entry]]:
     """Return the entries, with each open one checked against its satellite's decided burns."""
-    ahead, last_burns = [listed.shown for listed in entries if not listed.is_past], {}
-    pcs: dict[int, float] = {}
-    satellites = {shown.number: shown.summary.satellite.id for shown in ahead}
-    for satellite_id in sorted(maneuvering_ids(view)):
-        last_burns[satellite_id] = _last_burn(view.burn_records(view.now).get(satellite_id, []))
-        for number, pc in (yield from pcs_with_burns(view, satellite_id, ahead)).items():
-            ours = satellites.get(number, satellite_id)
-            # Another operator's burn can put an event at act, but only a CDM shows that it has cleared one.
-            is_ours = satellite_id == ours or satellite_id in view.profiles or last_burns[satellite_id]
-            if is_ours or pc >= view.profile(ours).as_settings.levels.act_pc:
-                pcs[number] = max(pc, pcs.get(number, 0.0))
+    ahead, maneuvering = [listed.shown for listed in entries if not listed.is_past], maneuvering_ids(view)
+    last_burns = {known: _last_burn(view.burn_records(view.now).get(known, [])) for known in maneuvering}
+    pcs = yield from pcs_with_all_burns(view, maneuvering, ahead)
     checked, lost = [], cache(partial(lost_burns, view))
     for entry in entries:
         if not entry.is_past and (entry.decisions or entry.number in pcs):
             last_burn = max(last_burns.get(body.id, 0) for body in (entry.summary.satellite, entry.summary.debris))
             entry = yield from _with_plan_checked(view, entry, ahead, last_burn)
             entry = _with_others_burns(view, entry, pcs.get(entry.number), last_burn)
+            if entry.summary.debris.id in maneuvering:
+                entry = _with_other_objects_burns(view, entry, pcs.get(entry.number, 0.0))
         for lost_burn in (
             lost(entry.summary.satellite.id) if entry.summary.is_on_ephemeris and not entry.is_past else ()
         ):

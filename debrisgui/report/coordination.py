@@ -9,8 +9,9 @@ from debrisgui.domain.burn import Burn
 from debrisgui.domain.coordination import MOST_UNDOING_M_S, OTHER_OPERATOR, Coordination, Reason, SidePrice, UndoingBurn
 from debrisgui.domain.figures import Outcome
 from debrisgui.domain.history import new_burns
-from debrisgui.domain.maneuverability import is_own
+from debrisgui.domain.maneuverability import is_own, lacks_thruster
 from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import case_of
 from debrisgui.report.blocks import Block, Heading, Paragraph
 
 TITLE = "Coordination"
@@ -65,6 +66,24 @@ def price_words(price: SidePrice) -> str:
     return f"needs {units.speed(price.delta_v_m_s)}{how}, {direction_words(price.burns)} from {first}"
 
 
+def _is_ahead(result: Result, burn: Burn) -> bool:
+    now = case_of(result.scenario, result.made_at).not_before
+    return now is None or burn.start >= now
+
+
+def _known_burn_words(result: Result, other_id: str) -> str:
+    """Say which of the other object's known burns its price replaces, and whether it comes on top of any."""
+    cdm, phrases = outcomes_with(result, other_id)[0].before.conjunction, {}
+    for own in (own for own in result.scenario.maneuvers if own.satellite_id == other_id):
+        if own.source == OTHER_OPERATOR:
+            phrases[0] = "if it cancels its announced burn"
+        elif own.state == "planned" and own.is_for(cdm) and _is_ahead(result, own.burns[0]):
+            phrases[1] = "in place of its recorded burn for this event"
+        else:
+            phrases[2] = "on top of its known burns"
+    return "".join(f", and {phrases[place]}" for place in sorted(phrases))
+
+
 def _price_sentences(result: Result, entry: Coordination) -> Iterator[str]:
     other = other_object(result, entry.other_id)
     whole = ", for all the events of this plan," * (len(outcomes_with(result, other.id)) < len(result.outcomes))
@@ -74,15 +93,19 @@ def _price_sentences(result: Result, entry: Coordination) -> Iterator[str]:
     else:
         yield f"{result.satellite.label}{whole} {price_words(own_price(result))}."
     basis = "With its own profile" if is_own(other, result.scenario) else "With an ideal thruster and no limits"
-    if any(own.satellite_id == other.id and own.source != OTHER_OPERATOR for own in result.scenario.maneuvers):
-        basis += ", and on top of its known burns"
+    basis += _known_burn_words(result, other.id)
     yield f"{f'{basis}, ' * (not entry.theirs.obstacle)}{other.label} {price_words(entry.theirs)}."
+    routine = (own for own in result.scenario.maneuvers if own.satellite_id == other.id and own.purpose == "routine")
+    if entry.reason and entry.theirs.burns and any(_is_ahead(result, burn) for own in routine for burn in own.burns):
+        yield f"A change to a routine burn of {other.label} may cost less. Swap the objects to see those options."
 
 
 def mover_sentence(result: Result, entry: Coordination) -> str:
     """Say which of two of the user's satellites should move, and why. For any other pair it is empty."""
     other = other_object(result, entry.other_id)
     if entry.reason is None or (entry.reason == "equal" and not own_price(result).burns):
+        return ""
+    if result.status == "infeasible" and entry.theirs.delta_v_m_s is None:
         return ""
     if entry.best_mover_id == other.id:
         return f"{other.label} should move instead, since {_REASONS[entry.reason]}. Swap the objects to plan for it."
@@ -100,9 +123,11 @@ def _undoing_words(burn: UndoingBurn) -> str:
 
 def must_not_sentences(result: Result, entry: Coordination) -> list[str]:
     """Say which way the other object must not move for the verdict to hold."""
-    label = other_object(result, entry.other_id).label
+    other = other_object(result, entry.other_id)
+    label = other.label
     if entry.undoing is None:
-        return [f"This result holds only if {label} makes no burn that it does not count."] * (
+        rule = "change of attitude" if lacks_thruster(other, result.scenario) else "burn"
+        return [f"This result holds only if {label} makes no {rule} that it does not count."] * (
             result.status != "infeasible"
         )
     if not entry.undoing:

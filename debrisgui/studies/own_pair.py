@@ -10,19 +10,38 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work, stage
 from debrisgui.domain.case import Case
 from debrisgui.domain.case_building import build_case
-from debrisgui.domain.coordination import Reason, SidePrice
+from debrisgui.domain.coordination import OTHER_OPERATOR, Reason, SidePrice
 from debrisgui.domain.history import new_delta_v_m_s
 from debrisgui.domain.maneuverability import why_maneuverable
 from debrisgui.domain.plan import Plan
 from debrisgui.studies.targets import swapped
 
-_SAME_PRICE = 1.01  # a smaller saving is within the solver's tolerance
+SAME_PRICE = 1.01
+"""The ratio of two plans' Δv up to which the saving is within the solver's tolerance."""
 
 
 def _case_of_other(selection: Selection, case: Case, other_id: str) -> Case:
-    """Build the case in which the other satellite moves, with its own profile, maneuvers and other events."""
+    """Build the case in which the other satellite moves, with its own profile, maneuvers and other events.
+
+    Its plan takes the place of any burn that was typed as the other object's, since no verdict may rely on that.
+    """
     workspace, request = swapped(selection.choosing([row for row in case.targets if row.involves(other_id)]))
-    return build_case(workspace, request.but(settings=request.settings.with_values({"maneuver.given": ()})), case.now)
+    other = build_case(workspace, request.but(settings=request.settings.with_values({"maneuver.given": ()})), case.now)
+    return other.but(maneuvers=other.maneuvers.keeping(lambda entry, _: entry.source != OTHER_OPERATOR))
+
+
+def may_turn(selection: Selection, case: Case) -> bool:
+    """Whether a case is between two of the user's satellites, and the user has left open which of them moves.
+
+    Burns that were typed for either satellite, and a change to a routine burn, were meant for this side's plan.
+    """
+    profiles, met = selection.workspace.inbox.profiles, {row.secondary.id for row in case.targets}
+    if len(met) != 1 or not {*met, case.satellite_id} <= profiles.keys():
+        return False
+    has_typed_routine = case.maneuver.routine != profiles[case.satellite_id or ""].as_settings.maneuver.routine
+    has_announced = any(entry.source == OTHER_OPERATOR and entry.satellite_id in met for entry in case.other_maneuvers)
+    has_burns = case.maneuver.given or case.maneuvers.proposed_changes or has_typed_routine or has_announced
+    return not (case.is_satellite_named or case.screened or has_burns)
 
 
 def _merits(plan: Plan, other: Case) -> dict[Reason, bool]:
@@ -48,7 +67,7 @@ def _better(ours: Plan, theirs: Plan) -> tuple[Plan, Reason]:
             best, won, lost = (ours, own, other) if own[reason] else (theirs, other, own)
             return best, "only_thruster" if won["only_thruster"] > lost["only_thruster"] else reason
     cheaper, dearer = sorted((ours, theirs), key=new_delta_v_m_s)
-    if has_safe_plan and new_delta_v_m_s(dearer) > _SAME_PRICE * new_delta_v_m_s(cheaper):
+    if has_safe_plan and new_delta_v_m_s(dearer) > SAME_PRICE * new_delta_v_m_s(cheaper):
         return cheaper, "cheaper"
     return ours, "equal"
 
@@ -66,7 +85,7 @@ def _plan_of_other(selection: Selection, case: Case, other_id: str, options: Opt
 def plan_together(selection: Selection, case: Case, options: Options) -> Work[Plan]:
     """Plan a case. If its other object is the user's too, plan for that as well, and return the better plan.
 
-    The satellite stays the one that moves if the user named it, gave its burns, or chose other events of it too.
+    The satellite stays the one that moves if the user named it, typed burns, or chose other events of it too.
 
     Args:
         selection: What the case was built from.
@@ -75,11 +94,10 @@ def plan_together(selection: Selection, case: Case, options: Options) -> Work[Pl
     """
     profiles, met = selection.workspace.inbox.profiles, {row.secondary.id for row in case.targets}
     is_pair = len(met) == 1 and {*met, case.satellite_id} <= profiles.keys()
-    may_turn = is_pair and not (case.is_satellite_named or case.screened or case.maneuver.given)
     try:
         ours = yield from optimize(case, options)
     except InputError as error:  # its limits may leave no time to burn, where the other's leave some
-        if not may_turn:
+        if not may_turn(selection, case):
             raise
         with suppress(InputError):
             theirs = yield from _plan_of_other(selection, case, min(met), options)
@@ -95,5 +113,5 @@ def plan_together(selection: Selection, case: Case, options: Options) -> Work[Pl
     if not is_pair:
         return _noting(ours, other_id, theirs=side_price(theirs))
     best, reason = _better(ours, theirs)
-    mover, other = (theirs, ours) if may_turn and best is theirs else (ours, theirs)
+    mover, other = (theirs, ours) if best is theirs and may_turn(selection, case) else (ours, theirs)
     return _noting(mover, other.satellite.id, theirs=side_price(other), best_mover_id=best.satellite.id, reason=reason)

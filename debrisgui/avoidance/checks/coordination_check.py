@@ -31,6 +31,8 @@ def _other_burn_findings(attempt: Attempt, row: Row) -> Iterator[Finding]:
     neither, theirs = figures_with(run, [Row(cdm, row.assessment) for cdm in row.with_other_burns], run.mpc.flown)
     code = "their_burn_clears" if neither.risk > limit else "their_burn_fits"
     code = "their_burn_falls_short" if theirs.risk > limit else code
+    if neither.risk <= limit < theirs.risk or neither.pc < case.levels.act_pc <= theirs.pc:
+        code = "their_burn_endangers"
     yield risk_finding(case, code, row.subject, without=neither.risk, risk=theirs.risk, limit=limit)
     if attempt.new_burns.total_m_s:
         ours, both = (_after_new_burns(attempt, cdm) for cdm in row.with_other_burns)

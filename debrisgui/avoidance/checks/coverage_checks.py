@@ -18,6 +18,7 @@ from debrisgui.domain.events import same_pass
 from debrisgui.domain.figures import Assessment, Disposition
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.levels import urgency
+from debrisgui.domain.maneuverability import is_left_to_other
 from debrisgui.domain.pairs import approach_of, repeated, summed_pc
 from debrisgui.domain.timing import LONGEST_RUN_S
 from debrisgui.domain.wording import Severity
@@ -130,6 +131,20 @@ def _cleared_by_fixed_burns(attempt: Attempt) -> tuple[list[Row], list[Row]]:
     return cleared, undone
 
 
+def _undone_for_other(attempt: Attempt, rows: Sequence[Row]) -> list[Row]:
+    """Find the events that another own satellite's recorded burn clears, and for which the new burns undo that."""
+    run, case = attempt.run, attempt.case
+    rows = [row for row in rows if row.with_other_burns and is_left_to_other(row.conjunction, case)]
+    moved = [Row(row.with_other_burns[-1], row.assessment) for row in rows]
+    figures = zip(rows, figures_with(run, moved, run.routine_burns), figures_after(attempt, moved), strict=True)
+    act_pc, limit = case.levels.act_pc, case.risk.limit
+    return [
+        row
+        for row, was, now in figures
+        if was.pc < act_pc and (now.pc >= act_pc or now.risk > (limit if was.risk <= limit else WORSE * was.risk))
+    ]
+
+
 def _is_among(row: Row, rows: Sequence[Row]) -> bool:
     return any(row.conjunction == other.conjunction for other in rows)
 
@@ -159,7 +174,7 @@ def no_induced_risk(attempt: Attempt) -> CheckReport:
                     risk=risk,
                 )
             )
-    for row in _cleared_by_fixed_burns(attempt)[1]:
+    for row in (*_cleared_by_fixed_burns(attempt)[1], *_undone_for_other(attempt, rows)):
         if row.conjunction not in added and not _is_among(row, failing):
             failing.append(row)
             findings.append(finding("earlier_burn_undone", row.subject, time=row.time))
