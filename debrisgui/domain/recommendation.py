@@ -199,7 +199,7 @@ class Adviser(NamedTuple):
         if needs_coordination(cdm, self.case) or (theirs and not is_own(other, self.case)):
             unless = "Unless a new CDM takes it out of act" if theirs else "Unless they agree to move"
             ask = "can maneuver too"
-            if theirs and before_other_burns(cdm, self.case.conjunctions):
+            if theirs and not self.case.maneuvers.fixed_burns and before_other_burns(cdm, self.case.conjunctions):
                 ask = "their own burn raises the risk, so ask them to cancel or change it"
                 unless = "Unless that takes the event out of act"
             burn = "a safe burn, which this plan is not," if has_no_plan else burn

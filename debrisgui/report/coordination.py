@@ -76,7 +76,7 @@ def _known_burn_words(result: Result, other_id: str) -> str:
     cdm, phrases = outcomes_with(result, other_id)[0].before.conjunction, {}
     for own in (own for own in result.scenario.maneuvers if own.satellite_id == other_id):
         if own.source == OTHER_OPERATOR:
-            phrases[0] = "if it cancels its announced burn"
+            phrases[0] = f"{'if it cancels' if _is_ahead(result, own.burns[0]) else 'not counting'} its announced burn"
         elif own.state == "planned" and own.is_for(cdm) and _is_ahead(result, own.burns[0]):
             phrases[1] = "in place of its recorded burn for this event"
         else:

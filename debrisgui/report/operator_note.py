@@ -105,9 +105,12 @@ def _requests(result: Result, outcomes: Sequence[Outcome], entry: Coordination |
     cdm = outcomes[0].before.conjunction
     other, can_move = cdm.secondary, bool(why_maneuverable(cdm, result.scenario))
     known = _known_burns(result, other.id)
-    is_cause = any(outcome.before.level == "act" and _as_loaded(result, outcome) for outcome in outcomes)
+    is_cause = any(
+        found.code == "their_burn_endangers" and found.subject == other.label
+        for found in result.evaluation.check("coordination").findings
+    ) or any(own.before.level == "act" and not own.with_known_burns and _as_loaded(result, own) for own in outcomes)
     named = [f"your burn of {units.speed(burn.size_m_s)} at {minute(burn.start)}" for burn in known[:_MOST_LISTED]]
-    if is_cause:
+    if is_cause and named:
         yield f"Cancel or change {' or '.join(named)} if you still can, since it raises the risk of a collision."
     if result.status == "infeasible":
         yield "Tell us whether you will maneuver." if can_move else "Tell us whether you have any way to maneuver."

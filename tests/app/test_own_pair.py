@@ -115,10 +115,10 @@ def test_a_satellite_with_no_thruster_is_not_told_which_burn_to_avoid(box):
 
 def test_the_note_asks_them_to_cancel_a_burn_that_causes_the_danger(box):
     box.profile("2", mass_kg=500)
-    box.add(against(aimed().swapped(), name="STARLINK-1007"))
-    (application := opened(box)).set_other_burns("1", ROUTINE)
+    box.add(against(aimed().swapped(), id="7", name="STARLINK-1007"))
+    (application := opened(box)).set_other_burns("7", ROUTINE)
     result = finish(application.plan())
-    note = operator_note(result, "1")
+    note = operator_note(result, "7")
     assert "with your burn added" in note and "Cancel or change your burn of 100 mm/s" in note
     assert "their_burn_endangers" in codes(result, "caution") and "cancel or change" in result.recommendation.text
     assert "if it cancels its announced burn" in str(all_sentences(result))
