@@ -48,6 +48,12 @@ def _covers(view: View, plan: Result, shown: Shown) -> bool:
     return any(same_pass(message, outcome.before.conjunction) for message in messages for outcome in plan.outcomes)
 
 
+def _has_others_burn(view: View, shown: Shown, plan: Result) -> bool:
+    """Whether the burn in force for an event is that of the satellite which a plan does not move."""
+    burn = burn_in_force(view.decisions_on(shown))
+    return bool(burn and burn.plan and burn.plan.satellite_id != plan.satellite.id)
+
+
 def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
     burns, satellite = commands_of([plan]), shown.summary.satellite
     if plan.satellite.id != satellite.id and plan.satellite.id not in view.profiles:
@@ -147,6 +153,12 @@ def decide(
             for event in view.ahead(min(burn.start for burn in counted_on(plan)), plan.satellite.id)
         )
         near = (event for event in ahead if event.number != shown.number and event.summary.debris.id in debris_ids)
+        near = (event for event in near if not _has_others_burn(view, event, plan))  # that burn stays on record
+        if _has_others_burn(view, shown, plan) and decided_burns(view, decisions).flown:
+            raise InputError(
+                f"Event {shown.number} has an executed burn of its other satellite on record, and the inbox keeps the "
+                "burns of only one satellite for an event. Plan for the satellite that has already burned."
+            )
         events = [shown.seen_from(plan.satellite.id), *(event for event in near if _covers(view, plan, event))]
     for event in events:
         _check_due_burn(view, event, kind, plan if is_burn else None, was_not_executed)

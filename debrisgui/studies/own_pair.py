@@ -106,6 +106,8 @@ def plan_together(selection: Selection, case: Case, options: Options) -> Work[Pl
     other_id = next((entry.other_id for entry in ours.coordination if entry.other_id in profiles), None)
     if other_id is None:
         return ours
+    if other_id not in met:
+        return _noting(ours, other_id, theirs=SidePrice(obstacle="Its event is a target only because of these burns."))
     try:
         theirs = yield from _plan_of_other(selection, case, other_id, options)
     except InputError as error:

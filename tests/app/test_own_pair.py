@@ -7,6 +7,7 @@ import pytest
 
 from debrisgui.analysis import finish
 from debrisgui.app.application import Application
+from debrisgui.common.errors import InputError
 from debrisgui.domain.attitude import without_burn_words
 from debrisgui.report.coordination import all_sentences
 from debrisgui.report.operator_note import operator_note
@@ -70,6 +71,20 @@ def test_a_plan_for_debris_leads_the_advice_and_keeps_the_other_satellites_plan_
     assert second.status == "safe" and len(second.outcomes) == 2 and second.risk_after <= 0.01
     assert replayed(shared, first.burns, second.burns)[0] < 1e-9
     assert "OBJ-3" in second.recommendation.text.partition(";")[0] and "Let only one" not in second.recommendation.text
+    box.decide(-20, "burn_planned", debris=3, result=second)
+    assert {(entry.burn.plan.satellite_id, entry.is_settled) for entry in box.listing(-20).entries} == {
+        ("1", True),
+        ("2", True),
+    }
+
+
+def test_one_satellites_executed_burn_is_never_taken_for_the_others(box):
+    own(box, made.message(), second={"lead": "2h"})
+    theirs = finish(swapped_plan(box))
+    box.plan_burn(-20)
+    box.decide(-5, "burn_flown")
+    with pytest.raises(InputError, match="executed burn of its other satellite"):
+        box.decide(-5, "burn_planned", result=theirs)
 
 
 def swapped_plan(box):
