@@ -12,7 +12,7 @@ from debrisgui.domain.known_maneuvers import TIME_TO_RECORD
 from debrisgui.domain.levels import URGENCY
 from debrisgui.domain.result import Result
 from debrisgui.inbox.burns import decided_burns, due_burn
-from debrisgui.inbox.checks import pcs_with_burns
+from debrisgui.inbox.checks import pcs_with_all_burns
 from debrisgui.inbox.recorded_plans import maneuvering_ids
 from debrisgui.inbox.rivalry import not_counted, note_rivals
 from debrisgui.inbox.store.decisions import (
@@ -48,6 +48,12 @@ def _covers(view: View, plan: Result, shown: Shown) -> bool:
     return any(same_pass(message, outcome.before.conjunction) for message in messages for outcome in plan.outcomes)
 
 
+def _has_others_burn(view: View, shown: Shown, plan: Result) -> bool:
+    """Whether the burn in force for an event is that of the satellite which a plan does not move."""
+    burn = burn_in_force(view.decisions_on(shown))
+    return bool(burn and burn.plan and burn.plan.satellite_id != plan.satellite.id)
+
+
 def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
     burns, satellite = commands_of([plan]), shown.summary.satellite
     if plan.satellite.id != satellite.id and plan.satellite.id not in view.profiles:
@@ -70,10 +76,8 @@ def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
 
 def _pc_with_burns(view: View, shown: Shown) -> float | None:
     """Return an event's Pc with the decided burns. A dismissal may rely on another event's burn having cleared it."""
-    satellite_id = shown.summary.satellite.id
-    if satellite_id not in maneuvering_ids(view):
-        return None
-    return finish(pcs_with_burns(view, satellite_id, view.ahead(view.now, satellite_id))).get(shown.number)
+    object_ids = {shown.summary.satellite.id, shown.summary.debris.id} & maneuvering_ids(view)
+    return finish(pcs_with_all_burns(view, object_ids, view.ahead(view.now))).get(shown.number) if object_ids else None
 
 
 def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, plan: Result | None) -> None:
@@ -91,7 +95,7 @@ def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, 
     uncounted = not_counted(view, shown.summary.satellite.id) if plan_id else []
     decision_id = keep_decision(view.inbox, kind, view.now, note, basis, plan_id)
     note_rivals(view, (own for own in view.decisions_on(shown) if own.id == decision_id), uncounted)
-    if kind == "dismiss" and shown.summary.level == "act":  # a new view lacks any burn that this has called off
+    if kind == "dismiss":  # a new view lacks any burn that this has called off
         keep_pc_with_burns(view.inbox, decision_id, _pc_with_burns(View(view.inbox, view.as_of, view.clock), shown))
 
 
@@ -149,6 +153,12 @@ def decide(
             for event in view.ahead(min(burn.start for burn in counted_on(plan)), plan.satellite.id)
         )
         near = (event for event in ahead if event.number != shown.number and event.summary.debris.id in debris_ids)
+        near = (event for event in near if not _has_others_burn(view, event, plan))  # that burn stays on record
+        if _has_others_burn(view, shown, plan) and decided_burns(view, decisions).flown:
+            raise InputError(
+                f"Event {shown.number} has an executed burn of its other satellite on record, and the inbox keeps the "
+                "burns of only one satellite for an event. Plan for the satellite that has already burned."
+            )
         events = [shown.seen_from(plan.satellite.id), *(event for event in near if _covers(view, plan, event))]
     for event in events:
         _check_due_burn(view, event, kind, plan if is_burn else None, was_not_executed)
