@@ -168,6 +168,14 @@ WORDING: dict[str, Wording] = {
         "An earlier plan's burn of {size_m_s:speed} was due at {time}. This verdict takes it as not executed, and is "
         "wrong if it was. Replan to say which."
     ),
+    "burn_may_be_uplinked": _caution(
+        "An earlier plan's burn of {size_m_s:speed} at {time} may be on board, or in an ephemeris, and this plan "
+        "leaves it out. Cancel that burn, or use Replan to keep it."
+    ),
+    "burn_taken_as_uplinked": _caution(
+        "The earlier plan is taken as uplinked, so its burns from {time} on are counted. If they are not on board, "
+        "say in Replan that they were not executed."
+    ),
     "burn_in_ephemeris": _caution(
         "The satellite's latest orbit is from an operator's ephemeris. If that holds the earlier plan's burn of "
         "{size_m_s:speed} at {time}, so does this verdict, and the burn must still be executed."
@@ -294,6 +302,10 @@ WORDING: dict[str, Wording] = {
     "their_burn_clears": _caution(
         "The burn of {subject} alone clears the event, but only if that burn is executed: the {figure} falls from "
         "{without:probability} to {risk:probability}. This verdict does not rely on it until a new CDM shows it."
+    ),
+    "their_burn_endangers": _caution(
+        "The burn of {subject} is what causes the danger: it takes the {figure} from {without:probability} to "
+        "{risk:probability}. Ask for that burn to be cancelled or changed."
     ),
     "their_burn_falls_short": _caution(
         "The burn of {subject} alone does not clear the event: the {figure} goes from {without:probability} to "
@@ -564,7 +576,8 @@ WORDING: dict[str, Wording] = {
     "commit_clamped": _note("No burn starts before {date}, the earliest time that you could commit to with this data."),
     "uplink_clamped": _note("No burn starts before {date}, the end of the first pass that can carry its command."),
     "no_uplink": _note(
-        "No ground station sees the satellite between the earliest commit and TCA, so no burn can be commanded."
+        "No ground station sees the satellite between the earliest commit and TCA, so no burn before TCA can be"
+        " commanded."
     ),
     "lead_clamped": _note("No burn starts before {date}, when the data that the plan rests on was created."),
     "rival_messages": _note(
@@ -581,6 +594,10 @@ WORDING: dict[str, Wording] = {
     ),
     "small_epsilon": _note(
         "An ε this small suits Heavy tails or the Gaussian Pc. For this bound it means 100σ or more; 0.01 is usual."
+    ),
+    "errors_swamp_epsilon": _caution(
+        "At this ε, the burn size error of {percent:g}% makes the plan much larger than exact burns would need. Plan "
+        "for Heavy tails, or enter your thruster's own error (spacecraft.magnitude_error_percent)."
     ),
     "steps_infeasible": _note(
         "At {missed} of the {steps} control steps no plan met the limit; the least risky was executed."
