@@ -197,7 +197,8 @@ def _timing(result: Result) -> Table:
 
 def _expected(result: Result) -> Iterator[Block]:
     model = result.scenario.risk.model
-    riskiest = sorted(result.outcomes, key=lambda outcome: -(outcome.before.risk(model) or 0.0))[:_MOST_EVENTS]
+    outcomes = (own.but(before=own.with_known_burns or own.before) for own in result.outcomes)
+    riskiest = sorted(outcomes, key=lambda outcome: -(outcome.before.risk(model) or 0.0))[:_MOST_EVENTS]
     yield summary.encounter_table(sorted(riskiest, key=lambda outcome: outcome.before.conjunction.tca), model)
     if more := len(result.outcomes) - len(riskiest):
         yield Paragraph(f"The report has {units.count(more, 'more event')}.")

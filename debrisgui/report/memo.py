@@ -31,7 +31,9 @@ _UNDECIDED = (
 
 def _events(result: Result) -> Table:
     """List the riskiest events in time order, and count the rest."""
-    before = sorted((outcome.before for outcome in result.outcomes), key=lambda row: -(row.level_pc or 0.0))
+    # A known burn that the CDM lacks may be what makes an event dangerous.
+    unavoided = (max(own.before, own.with_known_burns or own.before, key=urgency) for own in result.outcomes)
+    before = sorted(unavoided, key=lambda row: -(row.level_pc or 0.0))
     listed, rest = before[: 2 * _MOST_LISTED], before[2 * _MOST_LISTED :]
     rows = [
         (

@@ -152,6 +152,13 @@ def test_format_13_keeps_what_a_file_claims_and_what_the_user_said_of_it():
     assert "7" in library.identifying({"mine.oem": ""}).objects
 
 
+def test_format_14_keeps_a_spacecrafts_limits_the_uplink_and_the_other_sides_price():
+    result = load_project(SAVED / "version-14.debris").result
+    assert result.scenario.spacecraft.stations[1] == (-33.9, -70.7, 5) and result.scenario.maneuver.sunlit_only
+    assert (result.uplink.station, (result.uplink.start - result.commit_by).total_seconds()) == ("33.9°S 70.7°W", 3600)
+    assert result.coordination[0].theirs.delta_v_m_s > 0 and "shadow" in {span.kind for span in result.replay.spans}
+
+
 def test_a_file_of_the_current_format_is_saved_again_as_it_was():
     path = SAVED / f"version-{FORMAT_VERSION}.debris"
     assert project_text(load_project(path)) == path.read_text("utf-8")

@@ -7,8 +7,9 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from debrisgui.analysis import Scenario, finish, plan
+from debrisgui.analysis import Burn, Scenario, finish, plan
 from debrisgui.common.times import parse_utc, seconds_between
+from debrisgui.domain import units
 from debrisgui.formats import Project
 from debrisgui.report.exports import plan_exports
 from tests import made
@@ -94,3 +95,13 @@ def test_a_typed_burn_that_the_spacecraft_cannot_make_is_not_to_be_sent(limit):
     burn = {"start": made.hours(-3), "duration_s": 5, "dv_rtn_m_s": (0, 0.1, 0)}
     page, (row,) = sheet(made_plan(given=[burn], **limit))
     assert "DO NOT SEND" in page and "breaks a limit" in row["do_not_send"]
+
+
+def test_the_sheet_and_the_memo_show_an_event_as_a_routine_burn_would_leave_it():
+    routine = Burn(start=made.hours(-5), dv_rtn_m_s=(0, 0.04, 0))
+    scenario = Scenario(conjunctions=(made.message(aimed_at=[routine]),))
+    result = finish(plan(scenario.with_settings(flown=[routine], flown_in_source="no")))
+    assert result.outcomes[0].before.level == "clear"
+    (memo,) = pdf_pages(plan_exports(Project(scenario=result.scenario, result=result))["memo.pdf"]())
+    miss = units.length(result.outcomes[0].with_known_burns.conjunction.miss_m)
+    assert f"12:00:00Z {miss}" in sheet(result)[0] and "12:00:00Z act" in memo
