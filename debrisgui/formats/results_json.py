@@ -215,6 +215,7 @@ def no_target_json(case: Case, evaluation: Evaluation, check: CatalogueCheck) ->
         "uplink": None,
         "burns": [],
         "attitude": [],
+        "changes": [],
         "drift": None,
         "margin": None,
         "coordination": [],

@@ -46,9 +46,9 @@ def test_a_short_horizon_still_sees_the_encounter():
         finish(plan(example("cdm", horizon="10min", period="15min")))
 
 
-def test_the_epsilon_that_the_advice_offers_does_give_a_verdict_within_it():
-    offered = planned("cdm", max_delta_v_m_s=0.01).advice[-1].split()[-2]
-    assert planned("cdm", max_delta_v_m_s=0.01, epsilon=offered).status == "safe"
+def test_the_advice_names_the_limit_and_never_offers_a_higher_epsilon():
+    (advice,) = planned("cdm", max_delta_v_m_s=0.01).advice
+    assert "maneuver.max_delta_v_m_s" in advice and "ε" not in advice
 
 
 def test_a_fixed_burn_time_does_not_override_the_earliest_burn():

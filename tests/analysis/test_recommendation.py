@@ -305,7 +305,7 @@ def test_a_pairs_deadline_and_memo_answer_for_its_other_approaches(reference):
     one = finish(plan(whole.but(conjunctions=whole.conjunctions[-1:], others=whole.conjunctions[:-1])))
     assert "1996-07-24" not in one.recommendation.text and one.recommendation.action == "get_data"
     assert codes(result).count("repeated_approaches") == 1
-    listed = compose_memo(result, (), None).blocks[1].rows
+    listed = compose_memo(result, (), None).blocks[2].rows
     assert max(float(row[3]) for row in listed[:-1]) == pytest.approx(8.7e-5, rel=0.01)
     assert listed[-1][0] == f"And {len(result.outcomes) - 8} more"
 

@@ -11,7 +11,7 @@ from debrisgui.domain import runs as rules
 from debrisgui.domain.evaluation import check_result
 from debrisgui.domain.findings import finding
 from debrisgui.domain.result import plan_of_result, result_of
-from debrisgui.domain.settings import SETTINGS, is_numeric
+from debrisgui.domain.settings import SETTINGS, is_duration, is_numeric
 from debrisgui.formats import load_project, save_project
 from debrisgui.report import summary
 from debrisgui.report.charts.run_overlays import runs_chart
@@ -86,7 +86,7 @@ def test_a_sweep_is_drawn_against_its_setting_and_the_same_as_planning_each_valu
 
 @pytest.mark.parametrize("key", list(filter(is_numeric, SETTINGS)))
 def test_any_numeric_setting_can_be_swept_and_a_bad_value_fails_before_any_run(key):
-    usual = "1h" if key.endswith(("lead", "period", "horizon")) else "1e-5" if key.endswith("_pc") else "3"
+    usual = "1h" if is_duration(key) else "1e-5" if key.endswith("_pc") else "3"
     value = example("paper").typed(key) or usual
     assert len(variants_of(example("paper"), key, [value])) == 1
     with pytest.raises(InputError):

@@ -95,7 +95,7 @@ def test_an_error_in_the_worker_is_shown_and_logged_and_the_window_lives(app, mo
         yield
 
     with monkeypatch.context() as patch:
-        patch.setattr("debrisgui.app.application.optimize", broken)
+        patch.setattr("debrisgui.app.application.plan_together", broken)
         assert app.plan() is None
     assert threads == [True]
     assert "<b>on purpose</b>" in app.alert()

@@ -2,6 +2,7 @@
 
 import keyring
 from keyring.backends import null
+from PySide6.QtWidgets import QLabel
 
 from debrisgui.gui.dialogs.space_track_dialog import HISTORY, MESSAGES, SpaceTrackDialog
 from tests.formats.samples import RECORDS, zipped
@@ -19,7 +20,7 @@ def test_a_zipped_message_shows_its_radius_and_whom_to_call(app, reference, tmp_
     app.set("maneuver.lead", "6 hours")
     assert app.plan().scenario.risk.limit == 1e-3 and app.verdict.startswith("SAFE")
     assert all(words in app.controller.result.radius.text() for words in ("17.3 m", "EFFECTIVE_HBR"))
-    assert "desk@example.org" in app.controller.result.notes.text()
+    assert "desk@example.org" in " ".join(label.text() for label in app.controller.result.findChildren(QLabel))
 
 
 def ask_space_track(app, password="", what=MESSAGES, numbers=""):

@@ -15,8 +15,8 @@ from tests.inboxes import Box
 def test_a_plan_by_drag_is_recorded_and_checked_on_later_cdms_after_an_import(box, tmp_path):
     box.add(low_pass())
     box.profile(**CUBESAT)
-    assert box.entry(-19.9).decide_by <= made.hours(-20)
-    (span,) = box.plan_burn(-19.9).burns
+    decide_by, (span,) = box.entry(-19.9).decide_by, box.plan_burn(-19.9).burns
+    assert made.hours(-19.9) <= decide_by <= span.start
     assert span.area_m2 == 0.15 and span.start >= made.hours(-19.9)
     copy = Box(tmp_path, "copy.sqlite")
     copy.add(box.export())

@@ -1,5 +1,6 @@
 """Findings in the order that the verdict panel gives them: a few in sight, and the rest folded away."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -80,14 +81,15 @@ def digest_of_rows(rows: Sequence[Assessment], scenario: Scenario) -> Digest:
     return _digest(rows, scenario, grave, notes)
 
 
-def _without_contact(found: Finding) -> Finding:
-    """The other operator's contact can be a long web address, and the Coordination tab has it."""
-    return found.but(text=found.text.partition(" Contact: ")[0]) if found.code == "coordinate" else found
+def _without_address(found: Finding) -> Finding:
+    """The other operator's contact can hold a web address that would fill the panel."""
+    text = re.sub(r"https?://\S+[^\s.,]", "at the address under Coordination", found.text)
+    return found.but(text=text) if found.code == "coordinate" else found
 
 
 def digest_of_plan(result: Result, shown: int) -> Digest:
     """The gravest finding comes first, then what to do about it, then the others."""
-    grave, notes = _sorted(map(_without_contact, result.findings))
+    grave, notes = _sorted(map(_without_address, result.findings))
     # The headline names these, so they are in sight even where they are only notes.
     passes = {found.text for found in summary.uncovered_passes(result)}
     grave += [point._replace(kind="caution") for point in notes if point.text in passes][:1]
