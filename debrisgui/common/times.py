@@ -54,6 +54,11 @@ def format_utc(moment: datetime, digits: int = 3) -> str:
     return rounded.isoformat("T", "microseconds")[: 20 + digits].rstrip(".") + "Z"
 
 
+def format_minute(moment: datetime) -> str:
+    """A time to the minute, as a sentence gives it."""
+    return f"{moment:%Y-%m-%d %H:%M} UTC"
+
+
 def after(moment: datetime, seconds: float) -> datetime:
     """The instant `seconds` later, to the microsecond."""
     return moment + timedelta(seconds=float(seconds))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from debrisgui.common.times import format_minute
 from debrisgui.domain import units
 from debrisgui.domain.burn_changes import change_words, is_due, order_words, price_words
 from debrisgui.domain.commit import commit_estimate
@@ -45,10 +46,10 @@ def with_changes_ordered(
         return Recommendation(found.action if is_open else "monitor", text)
     commitment, start = adviser.commitment, min(own.start for own in ahead) if ahead else new[0].start
     deadline = commitment.commit_by if commitment else commit_estimate(start, row.conjunction, case)
-    by = f"commit by {deadline:%Y-%m-%d %H:%M} UTC"
+    by = f"commit by {format_minute(deadline)}"
     if ahead:
         order = f"{order_words(ahead)}, and {by}. That {', and '.join(dict.fromkeys(map(price_words, ahead)))}."
         effect = f"The plan also has {size} in new burns. " * bool(new) + effect
     else:
-        order = f"Make {units.count(len(new), 'new burn')} of {size} from {start:%Y-%m-%d %H:%M} UTC, and {by}."
+        order = f"Make {units.count(len(new), 'new burn')} of {size} from {format_minute(start)}, and {by}."
     return Recommendation("burn", f"{order} {found.text if is_open else effect}{confirm}")

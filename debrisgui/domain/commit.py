@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from debrisgui.common.times import after, from_unix, seconds_between
+from debrisgui.common.times import after, format_minute, from_unix, seconds_between
 from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, Conjunction
 from debrisgui.domain.attitude import timed_maneuver
 from debrisgui.domain.burn import Burn, BurnChange
@@ -150,7 +150,7 @@ def why_no_command(start: datetime, cdm: Conjunction, settings: Settings, now: d
         return "no pass over a ground station comes in time to carry the command (spacecraft.stations)"
     if now and (commit_by := commit_estimate(start, cdm, settings)) < now:
         keys = "maneuver.commit" + ", spacecraft.stations" * bool(stations)
-        return f"the commit time, {commit_by:%Y-%m-%d %H:%M} UTC, has passed ({keys})"
+        return f"the commit time, {format_minute(commit_by)}, has passed ({keys})"
     return ""
 
 

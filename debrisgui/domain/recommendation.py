@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from debrisgui.common.times import after, seconds_between
+from debrisgui.common.times import after, format_minute, seconds_between
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
 from debrisgui.domain.attitude import is_by_attitude, spans_words
@@ -38,10 +38,6 @@ class Recommendation(NamedTuple):
     text: str
 
 
-def _minute(moment: datetime) -> str:
-    return f"{moment:%Y-%m-%d %H:%M} UTC"
-
-
 def _data_to_ask_for(body: SpaceObject, row: Assessment) -> str:
     if body is row.conjunction.primary:
         return f"the operator's ephemeris of {body.label}"
@@ -73,7 +69,7 @@ def _pc_change(before: Assessment, after: Assessment) -> str:
 
 def _planned_words(burns: Sequence[Burn]) -> str:
     later = f" and the {units.count(len(burns) - 1, 'burn')} after it" * (len(burns) > 1)
-    return f"the planned burn of {units.speed(burns[0].size_m_s)} at {_minute(burns[0].start)}{later}"
+    return f"the planned burn of {units.speed(burns[0].size_m_s)} at {format_minute(burns[0].start)}{later}"
 
 
 class Adviser(NamedTuple):
@@ -132,7 +128,7 @@ class Adviser(NamedTuple):
     def by_when(self, row: Assessment) -> str:
         """Word an event's deadline."""
         deadline = self._deadline(row)
-        return f"by {_minute(deadline)}" if deadline > self._now(row) else "at once"
+        return f"by {format_minute(deadline)}" if deadline > self._now(row) else "at once"
 
     def _now(self, row: Assessment) -> datetime:
         """Return the clock's time, or for a past event that of its data."""
@@ -167,7 +163,7 @@ class Adviser(NamedTuple):
         is_oversized = not self.case.maneuver.given and self.case.is_swamped_by_errors(len(self.new))
         if is_target and self.new and self._is_sound(row) and not is_oversized:
             if is_by_attitude(self.new):
-                return f"the change of attitude ({spans_words(self.new)}, from {_minute(self.new[0].start)})"
+                return f"the change of attitude ({spans_words(self.new)}, from {format_minute(self.new[0].start)})"
             option = "your burn" if self.case.maneuver.given else f"the {option_title(self.case.risk.model)} plan"
             return f"{option} of {units.speed(sum(burn.size_m_s for burn in self.new))}"
         events = "it" if self._is_alone else "every event at act"
@@ -203,11 +199,11 @@ class Adviser(NamedTuple):
             if theirs and not self.case.maneuvers.fixed_burns and before_other_burns(cdm, self.case.conjunctions):
                 ask = "their own burn raises the risk, so ask them to cancel or change it"
                 unless = "Unless that takes the event out of act"
-            burn = "a safe burn, which this plan is not," if has_no_plan else burn
+            order = "find a safe burn, since this plan fails, and commit to it" if has_no_plan else f"commit to {burn}"
             return Recommendation(
                 "coordinate",
                 f"Coordinate with the other operator: {reason}, and {ask}. "
-                f"{unless if self._is_alone else 'Whatever they do'}, commit to {burn} {by}.",
+                f"{unless if self._is_alone else 'Whatever they do'}, {order} {by}.",
             )
         if has_no_plan:  # an earlier burn may be the only safe one, so there may be no time to wait
             return Recommendation(
@@ -263,7 +259,8 @@ class Adviser(NamedTuple):
         starts = {*self.case.planned_starts, *(entry.burns[0].start for entry in self.case.displaced)}
         starts -= {burn.start for burn in self.case.maneuvers.fixed_burns}
         if start := min((start for start in starts if start > self._now(row)), default=None):
-            return f" That is without the burn planned for {_minute(start)}, which must be called off or checked again."
+            when = format_minute(start)
+            return f" That is without the burn planned for {when}, which must be called off or checked again."
         if self.new and self.case.maneuver.given:
             return " Do not make your burn, which fails a check." * self.evaluation.has_failed
         return " The plan burns only to meet your stricter ε." * bool(self.new)
@@ -311,7 +308,7 @@ class Adviser(NamedTuple):
 def too_late(found: Recommendation, commit_by: datetime) -> Recommendation:
     """Reword the recommendation of a plan whose commit time has passed."""
     return found._replace(
-        text=f"It is too late to commit to this plan: its commit time was {_minute(commit_by)}. "
+        text=f"It is too late to commit to this plan: its commit time was {format_minute(commit_by)}. "
         "Unless you committed to it by then, plan again."
     )
 

@@ -22,6 +22,7 @@ from debrisgui.studies.hindsight import has_news, knowledge, true_miss_rtn_m
 from debrisgui.studies.options import ANY_DISTRIBUTION, CHANGE_TITLES, NO_BURN, Option
 from debrisgui.studies.waiting.forecast import Forecast
 
+WITH_KNOWN_BURNS = " with the known burns"
 _FIGURES = ("Pc", "Heavy tails, at most", "Any shape, at most")
 _ROWS = ("Holds for", "Held to", "Verdict", "Δv", "Burn time", "Miss", *_FIGURES, "Orbit", "Drift a day")
 _CHANGE_ROWS = ("Change", "To make up")
@@ -111,7 +112,7 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
     if result is None:
         return tuple("no plan" if row == "Verdict" else "n/a" for row in _ROWS)
     scenario, rows, verdict = result.scenario, [outcome.after for outcome in result.outcomes], short_verdict(result)
-    when = " with the known burns" if option.title == NO_BURN and result.burns else ""
+    when = WITH_KNOWN_BURNS if option.title == NO_BURN and result.burns else ""
     if option.title == NO_BURN and not result.burns:
         # The choice was made on what was known at first, whatever later tracking showed.
         rows = [outcome.before for outcome in result.outcomes]

@@ -1,8 +1,8 @@
 """Words on an event in which both objects can move: each side's price, and how the other must not move."""
 
 from collections.abc import Iterator, Sequence
-from datetime import datetime
 
+from debrisgui.common.times import format_minute
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
 from debrisgui.domain.burn import Burn
@@ -23,11 +23,6 @@ _REASONS: dict[Reason, str] = {
     "cheaper": "its burn is cheaper",
     "equal": "neither plan is better",
 }
-
-
-def minute(moment: datetime) -> str:
-    """Format a time to the minute."""
-    return f"{moment:%Y-%m-%d %H:%M} UTC"
 
 
 def outcomes_with(result: Result, other_id: str) -> list[Outcome]:
@@ -62,7 +57,7 @@ def price_words(price: SidePrice) -> str:
     if not price.burns:
         return "needs no new burn"
     how = " by differential drag" * any(burn.area_m2 is not None for burn in price.burns)
-    first = minute(price.burns[0].start)
+    first = format_minute(price.burns[0].start)
     return f"needs {units.speed(price.delta_v_m_s)}{how}, {direction_words(price.burns)} from {first}"
 
 
@@ -92,7 +87,8 @@ def _price_sentences(result: Result, entry: Coordination) -> Iterator[str]:
         yield f"Your burn for {result.satellite.label} takes {price}{', and is not safe' * (verdict == 'infeasible')}."
     else:
         yield f"{result.satellite.label}{whole} {price_words(own_price(result))}."
-    basis = "With its own profile" if is_own(other, result.scenario) else "With an ideal thruster and no limits"
+    means = "its own profile" if is_own(other, result.scenario) else "an ideal thruster and no limits"
+    basis = f"To move alone, with {means}"
     basis += _known_burn_words(result, other.id)
     yield f"{f'{basis}, ' * (not entry.theirs.obstacle)}{other.label} {price_words(entry.theirs)}."
     routine = (own for own in result.scenario.maneuvers if own.satellite_id == other.id and own.purpose == "routine")
@@ -117,7 +113,8 @@ def _undoing_words(burn: UndoingBurn) -> str:
     shift += f" and {units.length(abs(burn.higher_m))} {'higher' if burn.higher_m > 0 else 'lower'}"
     return (
         f"a {'prograde' if burn.dv_m_s > 0 else 'retrograde'} burn of {units.speed(abs(burn.dv_m_s))} at "
-        f"{minute(burn.start)} would bring it to the crossing {shift}, and the Pc up to {units.probability(burn.pc)}"
+        f"{format_minute(burn.start)} would bring it to the crossing {shift}, "
+        f"and the Pc up to {units.probability(burn.pc)}"
     )
 
 

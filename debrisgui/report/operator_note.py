@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from debrisgui.common.times import format_utc
+from debrisgui.common.times import format_minute, format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.burn import Burn
@@ -14,7 +14,7 @@ from debrisgui.domain.history import changed_burns
 from debrisgui.domain.maneuverability import before_other_burns, has_other_operator, why_maneuverable
 from debrisgui.domain.result import Result
 from debrisgui.formats.atomic import file_stem
-from debrisgui.report.coordination import minute, must_not_sentences, other_object, outcomes_with, price_words
+from debrisgui.report.coordination import must_not_sentences, other_object, outcomes_with, price_words
 
 _MOST_LISTED = 6
 _MOST_EXPORTED = 10
@@ -43,7 +43,7 @@ def _as_loaded(result: Result, outcome: Outcome) -> Conjunction | None:
 def _event_words(result: Result, outcome: Outcome) -> str:
     row, cdm = outcome.before, outcome.before.conjunction
     source = "our own screening" if cdm.is_searched else f"the CDM{f' from {cdm.originator}' * bool(cdm.originator)}"
-    dated = f" of {minute(cdm.created)}" if cdm.created and not cdm.is_searched else ""
+    dated = f" of {format_minute(cdm.created)}" if cdm.created and not cdm.is_searched else ""
     if loaded := _as_loaded(result, outcome):
         dated += f", with your burn added. Without it the miss is {units.length(loaded.miss_m)}, and the risk is lower"
     return (
@@ -54,7 +54,9 @@ def _event_words(result: Result, outcome: Outcome) -> str:
 
 def _burn_words(burn: Burn) -> str:
     if burn.area_m2 is not None:
-        return f"From {minute(burn.start)}, for {units.span(burn.duration_s)}: a drag area of {burn.area_m2:g} m²."
+        return (
+            f"From {format_minute(burn.start)}, for {units.span(burn.duration_s)}: a drag area of {burn.area_m2:g} m²."
+        )
     components = ", ".join(f"{component * 1e3:+.1f}" for component in burn.dv_rtn_m_s)
     length = f", over {units.span(burn.duration_s)}" if burn.duration_s else ""
     return f"At {format_utc(burn.start, 0)}: {components} mm/s in our R, T and N{length}."
@@ -77,10 +79,10 @@ def _proposal(result: Result, outcomes: Sequence[Outcome], new: Sequence[Burn], 
     yield f"We then expect a miss of {miss}, and the Pc to be {units.brief_pc(worst.pc)}."
     if result.commit_by:
         decide = "We commit to this at" if is_intended else "We must decide by"
-        yield f"{decide} {minute(result.commit_by)}, so please answer before then."
+        yield f"{decide} {format_minute(result.commit_by)}, so please answer before then."
     else:
         start = min([*(burn.start for burn in new), *(change.start for change in changes)])
-        yield f"Please answer well before our first maneuver, at {minute(start)}."
+        yield f"Please answer well before our first maneuver, at {format_minute(start)}."
 
 
 def _intent(result: Result, outcomes: Sequence[Outcome]) -> Iterator[str]:
@@ -109,7 +111,9 @@ def _requests(result: Result, outcomes: Sequence[Outcome], entry: Coordination |
         found.code == "their_burn_endangers" and found.subject == other.label
         for found in result.evaluation.check("coordination").findings
     ) or any(own.before.level == "act" and not own.with_known_burns and _as_loaded(result, own) for own in outcomes)
-    named = [f"your burn of {units.speed(burn.size_m_s)} at {minute(burn.start)}" for burn in known[:_MOST_LISTED]]
+    named = [
+        f"your burn of {units.speed(burn.size_m_s)} at {format_minute(burn.start)}" for burn in known[:_MOST_LISTED]
+    ]
     if is_cause and named:
         yield f"Cancel or change {' or '.join(named)} if you still can, since it raises the risk of a collision."
     if result.status == "infeasible":
@@ -132,7 +136,7 @@ def operator_note(result: Result, other_id: str) -> str:
     tca = outcomes[0].before.conjunction.tca
     lines = [
         f"To: {(operator and operator.contact) or f'the operator of {other.label}, whose contact is not given'}",
-        f"Subject: Close approach of {satellite.label} and {other.label} at {minute(tca)}",
+        f"Subject: Close approach of {satellite.label} and {other.label} at {format_minute(tca)}",
         "",
         *["This encounter is invented, and this note is only an exercise."] * result.scenario.is_invented,
         f"We operate {satellite.label}, and predict a close approach with your {other.label}:",

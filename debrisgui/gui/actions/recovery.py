@@ -13,6 +13,7 @@ from debrisgui.app.files import SUFFIX, Project, load_project, save_project, wri
 from debrisgui.app.opening import Opened
 from debrisgui.common.home import data_folder
 from debrisgui.common.progress import as_work
+from debrisgui.common.times import format_minute
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
 
@@ -84,7 +85,7 @@ class Recovery(QObject):
             when = datetime.fromtimestamp(path.stat().st_mtime, UTC)
             what = f"unsaved changes to {own_path.name}" if (own_path := _own_path(path)) else "unsaved work"
             answer = self._context.ask(
-                f"debrisgui did not close properly. It kept {what} from {when:%Y-%m-%d %H:%M} UTC.",
+                f"debrisgui did not close properly. It kept {what} from {format_minute(when)}.",
                 ["Restore", "Discard", "Later"],
             )
             lock.unlock()

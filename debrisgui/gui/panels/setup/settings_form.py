@@ -1,6 +1,7 @@
 """Editors for the scenario's settings, made from their field definitions."""
 
 import math
+import re
 from collections.abc import Iterable
 from functools import partial
 from typing import Any
@@ -31,7 +32,8 @@ def _title(key: str) -> str:
 
 
 def in_form_terms(text: str) -> str:
-    """A message with each setting's key replaced by its label in the window."""
+    """A message with each setting's key replaced by its label in the window, and with no command-line option."""
+    text = re.sub(r",? or with --change \w+", "", text)
     for key in sorted(SETTINGS, key=len, reverse=True):
         text = text.replace(f"{SETTINGS[key].title} ({key})", _title(key)).replace(key, f"“{_title(key)}”")
     return text

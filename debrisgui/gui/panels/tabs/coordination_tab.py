@@ -12,7 +12,7 @@ from debrisgui.domain.burn import Burn, burn_name
 from debrisgui.domain.result import Result
 from debrisgui.gui import theme, widgets
 from debrisgui.gui.app_context import AppContext
-from debrisgui.report.coordination import TITLE, sentences
+from debrisgui.report.coordination import TITLE, direction_words, sentences
 from debrisgui.report.operator_note import addressed_ids, operator_note
 
 
@@ -69,7 +69,7 @@ class CoordinationTab(QWidget):
         document, pair = self._document, self._document.focused_and_first()
         result, other = None if document.live else document.current_result, pair[0].secondary if pair else None
         typed = document.other_burns(other.id) if other else ()
-        self.known.setText(f"Their burns: {'; '.join(map(burn_name, typed))}")
+        self.known.setText(f"Their burns: {'; '.join(f'{burn_name(own)}, {direction_words([own])}' for own in typed)}")
         self._known.setVisible(bool(typed))
         self.add.setEnabled(other is not None)
         self.words.setText(_markup(result, other.id, other.label) if result and other else "Make a plan first.")

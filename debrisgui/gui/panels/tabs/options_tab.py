@@ -22,7 +22,7 @@ from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import case_of
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
-from debrisgui.report.choices import change_sentences, options_table
+from debrisgui.report.choices import WITH_KNOWN_BURNS, change_sentences, options_table
 from debrisgui.report.waiting import WAIT, wait_sentences
 
 _OTHER = "Other model"
@@ -93,7 +93,7 @@ class OptionsTable(QWidget):
         for row, cells in enumerate(table.rows, 1):
             by_title = {"": cells[0]} | dict(zip(map(_column, table.header[1:]), cells[1:], strict=True))
             for column, title in enumerate(["", *_TIPS]):
-                self._cell(row, column).setText(by_title.get(title, ""))
+                self._cell(row, column).setText(by_title.get(title, "").removesuffix(WITH_KNOWN_BURNS))
                 self._cell(row, column).setVisible(not column or title in titles)
 
     def display(self, options: Sequence[Option], forecast: Forecast | None, in_force: Result, is_busy: bool) -> None:
@@ -107,11 +107,13 @@ class OptionsTable(QWidget):
             option = by_title.get(title)
             is_plan = bool(option and option.result and option.result.scenario == in_force.scenario)
             self._grid.setColumnMinimumWidth(column, widgets.ems(self, 12.5) if title in titles and is_roomy else 0)
-            button.setMinimumWidth(widgets.ems(self, 10.5 if is_roomy else 6))
             button.setVisible(title in titles)
             button.setText(option.title if option else title)
             if title == NO_BURN and in_force.is_by_attitude:
                 button.setText("Usual attitude")
+            elif title == NO_BURN and in_force.scenario.maneuver.flown:
+                button.setText("No new burn")
+            button.setFixedWidth(widgets.ems(self, 10.5) if is_roomy else button.sizeHint().width())
             button.setEnabled((title == WAIT or bool(option and option.result)) and not is_busy)
             button.setToolTip((option and option.obstacle) or _TIPS[title])
             widgets.set_look(button, "primary" if is_plan else "")
