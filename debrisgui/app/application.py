@@ -44,7 +44,7 @@ from debrisgui.domain.events import Passes, covers, same_pass
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.gaps import SEARCH_GAPS
-from debrisgui.domain.history import plans_for
+from debrisgui.domain.history import is_uplinked, new_burns, plans_for
 from debrisgui.domain.identity.renaming import Renaming
 from debrisgui.domain.known_maneuvers import known_log, lacking_burns
 from debrisgui.domain.library import Library
@@ -186,8 +186,11 @@ class Application(WithRuns):
             request = request.but(has_starting_errors=True)
         has_settings = opened.event or workspace.library.scenario or request.settings_for in workspace.inbox.profiles
         if self._has_own_spacecraft and not (has_settings or self.case.profile):
-            own_settings = own_spacecraft(self.case, request.settings_for == self.request.settings_for)
-            request = request.with_settings(own_settings, workspace.inbox.profiles)
+            is_same = request.settings_for == self.request.settings_for
+            request = request.with_settings(own_spacecraft(self.case, is_same), workspace.inbox.profiles)
+            if is_same and self.case.maneuver.routine:  # the typed burns must not come back without their changes
+                changes = self.workspace.log(self.satellite_id).changes
+                workspace = workspace.with_log(self.satellite_id, workspace.log(self.satellite_id).but(changes=changes))
         if opened.project or opened.event:
             self._has_own_spacecraft = bool(opened.project and not opened.project.scenario.name)
         self.studies, self.trade_space = (
@@ -264,7 +267,8 @@ class Application(WithRuns):
         plan = self.current_result
         if plan is None:
             raise InputError("There is no current plan to decide on. Plan first.")
-        first = plan.outcomes[0].before.conjunction
+        chosen = Passes(plan.scenario.conjunctions)  # a check may have added an earlier target
+        first = next(row for row in (outcome.before.conjunction for outcome in plan.outcomes) if row in chosen)
         cdms = [row for row in plan.scenario.conjunctions if same_pass(row, first)]
         return Choice(lambda view: [view.event_of(cdms)], kind, note, plan)
 
@@ -483,7 +487,10 @@ class Application(WithRuns):
             self.workspace.log(self.satellite_id),
         )
         # A doubt about an earlier plan's burn must outlast that plan, which the new one may replace.
-        due = (burn for burn in case.maneuvers.burns("unconfirmed") if not self._is_decided(burn))
+        earlier = (plan for plan in plans_for(self.satellite_id, self.plans) if plan.live_commit_by)
+        sent = new_burns(plan for plan in earlier if is_uplinked(plan, self.clock()))
+        sent = [burn for burn in sent if not case.maneuvers.maneuver_of(burn) and not log.maneuver_of(burn)]
+        due = (burn for burn in (*case.maneuvers.burns("unconfirmed"), *sent) if not self._is_decided(burn))
         doubtful = distinct_burns(due, but=log.burns("unconfirmed"))
         log = log.with_maneuvers(Maneuver(satellite_id=self.satellite_id or "", burns=doubtful, state="unconfirmed"))
         self.edit(Selection(self.workspace.with_log(self.satellite_id, log), request))

@@ -2,7 +2,7 @@
 
 from debrisgui.inbox import example, words
 from debrisgui.inbox.alarms import Alarms, alarm_words, as_notification_body, notify_send
-from debrisgui.inbox.deciding import BurnDueError, decide, dropped_plan, withdraw_latest
+from debrisgui.inbox.deciding import BurnDueError, BurnUplinkedError, decide, dropped_plan, withdraw_latest
 from debrisgui.inbox.entries import Entry, Listing
 from debrisgui.inbox.export import export_inbox
 from debrisgui.inbox.listing import entry_for, last_seen, list_events, mark_seen

@@ -11,6 +11,7 @@ from debrisgui.app.application import Application
 from debrisgui.app.files import check_output, forecast_json, json_text, load_project, plan_json, save_project
 from debrisgui.app.inbox import (
     BurnDueError,
+    BurnUplinkedError,
     Entry,
     Inbox,
     Listing,
@@ -162,6 +163,8 @@ def _decide(options: Namespace) -> int:
             events = decide(view, shown, options.decision.replace("-", "_"), options.note, plan, options.not_flown)
         except BurnDueError as error:
             raise InputError(f"{error} If it was, record burn-flown first. If not, add --not-flown.") from None
+        except BurnUplinkedError as error:
+            raise InputError(f"{error} If it is not on board, add --not-flown.") from None
         for event in events:
             pair = f"{event.summary.satellite.label} and {event.summary.debris.label}"
             say(f"Event {event.number}, {pair}. {words.decision_sentence(view.decisions_on(event)[-1])}")

@@ -148,9 +148,13 @@ class Case(CaseData):
 
     @property
     def uplinked_burns(self) -> tuple[Burn, ...]:
-        """The burns that a replan has kept because a ground station pass carried them, and that have yet to start."""
+        """The burns for the targets that a ground station pass has carried, and that have yet to start.
+
+        The inbox has them as uplinked. A replan records them as executed, since nothing more is to be decided.
+        """
         now = self.not_before if self.spacecraft.stations else None
-        return tuple(burn for burn in self.maneuvers.burns("executed") if now and burn.start > now)
+        own = self.maneuvers.keeping(lambda entry, _: not entry.source or any(map(entry.is_for, self.targets)))
+        return tuple(burn for burn in own.burns("uplinked", "executed") if now and burn.start > now)
 
     def has_passed(self, conjunction: Conjunction) -> bool:
         """Whether a conjunction's TCA has passed."""

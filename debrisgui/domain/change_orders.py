@@ -41,9 +41,12 @@ def with_changes_ordered(
     size, confirm = units.speed(sum(burn.size_m_s for burn in new)), ""
     if due := [own for own in changes if own not in ahead]:
         confirm = f" Confirm that the order to {change_words(due[0])} was carried out."
+    if decided := [own for own in ahead if own.state != "proposed"]:  # its commit time is its own plan's
+        confirm += f" Keep the order to {change_words(decided[0])}."
+        ahead = [own for own in ahead if own not in decided]
     if not (ahead or new):
         text = f"{confirm.strip()} {found.text if is_open else effect}"
-        return Recommendation(found.action if is_open else "monitor", text)
+        return Recommendation(found.action if is_open else "burn" if decided else "monitor", text)
     commitment, start = adviser.commitment, min(own.start for own in ahead) if ahead else new[0].start
     deadline = commitment.commit_by if commitment else commit_estimate(start, row.conjunction, case)
     by = f"commit by {format_minute(deadline)}"
@@ -52,4 +55,6 @@ def with_changes_ordered(
         effect = f"The plan also has {size} in new burns. " * bool(new) + effect
     else:
         order = f"Make {units.count(len(new), 'new burn')} of {size} from {format_minute(start)}, and {by}."
+    if is_open and not ahead:  # the recommendation for the event already names the new burns
+        return found._replace(text=f"{found.text}{confirm}")
     return Recommendation("burn", f"{order} {found.text if is_open else effect}{confirm}")

@@ -95,10 +95,14 @@ def new_burns(plans: Iterable[PlanFigures]) -> list[Burn]:
     return [burn for plan in plans for burn in plan.burns if burn.role != "flown"]
 
 
-def commanded_by(plan: PlanFigures, moment: datetime) -> list[Burn]:
-    """Return a plan's new burns that have begun by a time or, once its uplink pass has ended, all of them."""
-    is_on_board = plan.uplink is not None and plan.uplink.end <= moment
-    return [burn for burn in new_burns([plan]) if is_on_board or burn.start < moment]
+def is_uplinked(plan: Result, moment: datetime) -> bool:
+    """Whether a safe plan's uplink pass has ended by a time, so that its command may be on board."""
+    return plan.status == "safe" and plan.uplink is not None and plan.uplink.end <= moment
+
+
+def commanded_by(plan: Result, moment: datetime) -> list[Burn]:
+    """Return a plan's new burns that have begun by a time or, once it is uplinked, all of them."""
+    return [burn for burn in new_burns([plan]) if is_uplinked(plan, moment) or burn.start < moment]
 
 
 def changed_burns(plan: Result) -> tuple[BurnChange, ...]:

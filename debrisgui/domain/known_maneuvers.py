@@ -146,7 +146,7 @@ def _may_matter(case: Case, log: ManeuverLog, entry: Maneuver, burn: Burn) -> bo
         orbit = case.orbits.objects.get(entry.satellite_id)
         if entry.source == INBOX or (orbit and possibly_lacking(orbit, [burn])):
             return entry.state in COUNTED
-    if entry.state == "planned" and entry.purpose == "avoidance" and case.maneuver.returns:
+    if entry.state in ("planned", "uplinked") and entry.purpose == "avoidance" and case.maneuver.returns:
         return True  # a new return must not undo what an earlier plan's own return will
     rows = (row for row in case.conjunctions if burn.start < row.tca)
     return entry.state in COUNTED and any(log.includes(row, burn) is not True for row in rows)

@@ -8,7 +8,7 @@ from debrisgui.common.errors import InputError
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.burn import Burn, burn_name, distinct_burns
 from debrisgui.domain.case import Case
-from debrisgui.domain.history import commanded_by, in_force, new_burns
+from debrisgui.domain.history import changed_burns, commanded_by, in_force, is_uplinked, new_burns
 from debrisgui.domain.maneuvers import BurnInMessage, Maneuver, ManeuverLog, ManeuverState, statement
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario, log_of
@@ -106,6 +106,9 @@ def carry_on(plans: Sequence[Result], case: Case, now: datetime, answers: Answer
         for row in rows
         if isinstance(answer, bool) and log.but(answer=answer).includes(row, burn) is answer
     ]
+    sent = {change.key for plan in in_force(plans) if is_uplinked(plan, now) for change in changed_burns(plan)}
+    is_sent = (own.state == "proposed" and own.key in sent for own in log.changes)
+    changes = tuple(own.but(state="planned") if was else own for own, was in zip(log.changes, is_sent, strict=True))
     return log.with_statements(user_statements).but(
-        answer=None if isinstance(answers, Sequence) else answers, replanned_at=now
+        changes=changes, answer=None if isinstance(answers, Sequence) else answers, replanned_at=now
     )

@@ -169,12 +169,12 @@ WORDING: dict[str, Wording] = {
         "wrong if it was. Replan to say which."
     ),
     "burn_may_be_uplinked": _caution(
-        "An earlier plan's burn of {size_m_s:speed} at {time} may be on board, or in an ephemeris, and this plan "
-        "leaves it out. Cancel that burn, or use Replan to keep it."
+        "An earlier plan's burn of {size_m_s:speed} at {time} may be on board, and this plan leaves it out. "
+        "Cancel that burn, or say in Replan that it is executed."
     ),
     "burn_taken_as_uplinked": _caution(
         "The earlier plan is taken as uplinked, so its burns from {time} on are counted. If they are not on board, "
-        "say in Replan that they were not executed."
+        "call them off in the inbox or, with files alone, say in Replan that they were not executed."
     ),
     "burn_in_ephemeris": _caution(
         "The satellite's latest orbit is from an operator's ephemeris. If that holds the earlier plan's burn of "

@@ -1,13 +1,14 @@
 """The burns that an event's decisions amount to."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import NamedTuple
 
 from debrisgui.common.numeric import norm
 from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.burn import Burn, distinct_burns
-from debrisgui.domain.history import commands_of, counted_on
+from debrisgui.domain.history import commands_of, counted_on, is_uplinked
 from debrisgui.domain.result import Result
 from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import View
@@ -25,6 +26,11 @@ class DecidedBurns(NamedTuple):
     flown: tuple[Burn, ...]
     planned: tuple[Burn, ...]
     plans: tuple[Result, ...]
+
+    def uplinked(self, now: datetime) -> tuple[Burn, ...]:
+        """Return the planned burns whose uplink pass has ended."""
+        sent = {burn.key for burn in commands_of(plan for plan in self.plans if is_uplinked(plan, now))}
+        return tuple(burn for burn in self.planned if burn.key in sent)
 
 
 def calls_off_remainder(decision: Decision, executed: Decision | None) -> bool:

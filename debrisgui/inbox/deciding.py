@@ -43,6 +43,16 @@ class BurnDueError(InputError):
         self.shown = shown
 
 
+class BurnUplinkedError(InputError):
+    """A decision would call off a planned burn whose uplink pass has ended, so that it may be on board."""
+
+    def __init__(self, shown: Shown, time: str) -> None:
+        super().__init__(
+            f"The uplink pass for event {shown.number}'s burn of {time} has ended. If that burn is on board, it will "
+            "be executed, and this decision leaves it out."
+        )
+
+
 def _covers(view: View, plan: Result, shown: Shown) -> bool:
     messages = (message.conjunction for message in view.event(shown.number).messages)
     return any(same_pass(message, outcome.before.conjunction) for message in messages for outcome in plan.outcomes)
@@ -116,6 +126,15 @@ def _check_due_burn(view: View, shown: Shown, kind: Kind, plan: Result | None, w
         raise BurnDueError(shown, time)
 
 
+def _check_uplinked_burn(view: View, shown: Shown, plan: Result | None) -> None:
+    """Refuse a decision that calls off a burn which may be on board. `plan` is the decision's, if it is to burn."""
+    decisions = view.decisions_on(shown)
+    if (burn := burn_in_force(decisions)) and (plan or burn.kind == "burn_planned"):
+        on_board = decided_burns(view, decisions).uplinked(view.now)
+        if lost := distinct_burns(on_board, but=counted_on(plan) if plan else ()):
+            raise BurnUplinkedError(shown, format_utc(lost[0].start, 0))
+
+
 def decide(
     view: View, shown: Shown, kind: Kind, note: str = "", plan: Result | None = None, was_not_executed: bool = False
 ) -> list[Shown]:
@@ -162,6 +181,8 @@ def decide(
         events = [shown.seen_from(plan.satellite.id), *(event for event in near if _covers(view, plan, event))]
     for event in events:
         _check_due_burn(view, event, kind, plan if is_burn else None, was_not_executed)
+        if not was_not_executed and (plan or not is_burn):
+            _check_uplinked_burn(view, event, plan if is_burn else None)
     new_plan = None if plan_id else plan
     with view.inbox.changing():
         plan_id = keep_plan(view.inbox, new_plan) if new_plan else plan_id

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.domain.burn import Burn, BurnChange
+from debrisgui.domain.burn import Burn, BurnChange, distinct_burns
 from debrisgui.domain.burn_changes import stand_in
 from debrisgui.domain.history import changed_burns, new_burns
 from debrisgui.domain.maneuvers import (
@@ -65,7 +65,11 @@ def decided_maneuvers(
             summary = view.numbered(decisions[0].event).summary.seen_from(satellite_id)
             statements += (stated for plan in decided.plans for stated in (*settled_by(plan), *_unchanged(plan, own)))
             changes |= _decided_changes(decided, own)
-            states: dict[ManeuverState, tuple[Burn, ...]] = {"planned": decided.planned, "executed": decided.flown}
+            states: dict[ManeuverState, tuple[Burn, ...]] = {
+                "planned": distinct_burns(decided.planned, but=decided.uplinked(view.now)),
+                "uplinked": decided.uplinked(view.now),
+                "executed": decided.flown,
+            }
             for state, burns in states.items():
                 fixed = tuple(burn.but(role="flown") for burn in burns if burn not in changes)
                 entry = Maneuver(satellite_id=satellite_id, burns=fixed, state=state, source=INBOX)

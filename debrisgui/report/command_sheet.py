@@ -12,7 +12,7 @@ from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain import units
 from debrisgui.domain.burn import Burn, BurnChange
 from debrisgui.domain.commit import command_start
-from debrisgui.domain.findings import caution_texts
+from debrisgui.domain.findings import caution_texts, has
 from debrisgui.domain.history import new_burns, ordered_changes
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
@@ -111,6 +111,9 @@ def reason_not_to_send(result: Result, now: datetime | None) -> str:
     reasons = {
         "This plan is not safe.": result.status == "infeasible",
         "It breaks a limit of the spacecraft.": caution_texts(result.evaluation.check("spacecraft_limits").findings),
+        "It leaves out an earlier plan's burn, which may be on board or executed.": any(
+            has(result.findings, code) for code in ("burn_may_be_uplinked", "burn_unconfirmed")
+        ),
         "The encounter is invented.": scenario.is_invented,
         "The tracking in this run is simulated.": scenario.uncertainty.is_simulated,
         "The plan is for a candidate CDM.": scenario.is_what_if,

@@ -26,6 +26,7 @@ from debrisgui.studies.waiting.forecast import wait_or_burn
 from tests import made, sky
 from tests.inboxes import Box
 from tests.support import MU, codes, dop853
+from tests.thrusters import faults
 
 MUNICH, SVALBARD = (48.0, 11.0, 5.0), (78.2, 15.4, 5.0)
 GEO_M = 42_164_170.0
@@ -288,3 +289,19 @@ def test_plans_for_the_reference_cdms_keep_all_three_limits_in_an_independent_re
         assert cdm.created <= result.commit_by < uplink.end <= result.burns[0].start and are_sunlit(result)
         assert not any(9 <= burn.start.hour < 17 for burn in result.burns)
     assert count >= 8
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("direction", ["prograde", "retrograde"])
+@pytest.mark.parametrize("name", ["000037849*", "000028485*", "000040059*"])
+def test_a_train_with_every_limit_gives_its_miss_in_an_independent_replay(reference, name, direction):
+    (cdm,) = read_files(sorted((reference / "cara").glob(name))).conjunctions
+    limits = {"thruster": "electric", "direction": direction, "max_burn": "2min", "burn_step_m_s": 0.002, "drag": False}
+    result = planned_for(
+        cdm, stations=[SVALBARD, (-2.9, 40.2, 5.0)], sunlit_only=True, no_burn="09:00/10:00", lead="20h", **limits
+    )
+    assert result.status == "safe" and not faults(result, direction, 120, 120, 0.002) and are_sunlit(result)
+    assert result.uplink.end <= result.burns[0].start and all(burn.start.hour != 9 for burn in result.burns)
+    relative = replayed(result, [0.0])[0] - cdm.secondary.state
+    miss_m = np.linalg.norm(np.cross(relative[:3], relative[3:])) / np.linalg.norm(relative[3:])
+    assert miss_m == pytest.approx(result.outcomes[0].after.conjunction.miss_m, rel=0.01)

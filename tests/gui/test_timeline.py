@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QToolTip
 
 from debrisgui.analysis import Scenario
 from debrisgui.avoidance.planner import preview
+from debrisgui.common.times import format_utc
 from debrisgui.domain.burn import Burn
 from debrisgui.domain.maneuvers import Maneuver
 from debrisgui.domain.scenario import case_of
@@ -78,3 +79,14 @@ def test_the_other_objects_burn_is_named():
     theirs = Maneuver(satellite_id="2", burns=(burn,), state="planned", purpose="routine", source="b.opm")
     replay = preview(case_of(Scenario(conjunctions=(made.message(),))).but(other_maneuvers=(theirs,)))
     assert [span.words for span in stage_spans(replay)] == ["Burn of OBJ-2 (2): 2024-03-10 10:00:00 UTC"]
+
+
+def test_the_export_menu_writes_the_command_sheet_as_a_page_and_as_a_table(app, pick, tmp_path):
+    result = app.plan()
+    (action,) = (own for own in app.controller.menus.export.actions() if own.text() == "Command &sheet…")
+    for name in ("sheet.pdf", "sheet.csv"):
+        pick(tmp_path / name)
+        action.trigger()
+        app.settle()
+    assert (tmp_path / "sheet.pdf").read_bytes().startswith(b"%PDF")
+    assert format_utc(result.burns[0].start) in (tmp_path / "sheet.csv").read_text()

@@ -14,6 +14,7 @@ from debrisgui.domain.burn import Burn, distinct_burns
 from debrisgui.domain.burn_changes import change_words, price_words
 from debrisgui.domain.burn_matching import burn_gap
 from debrisgui.domain.case import Case
+from debrisgui.domain.commit import uplink_before
 from debrisgui.domain.data_quality import has_assumed_covariance, too_uncertain
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, after_avoidance, finding, not_said, without_pair_note
@@ -109,7 +110,7 @@ def _planned_findings(case: Case, new: Sequence[Burn], now: datetime | None) -> 
     log = case.maneuvers
     for change in log.changes:
         yield finding("change_counted", change=change_words(change), price=price_words(change))
-    for entry in (entry for entry in log.maneuvers if entry.state == "planned"):
+    for entry in (entry for entry in log.maneuvers if entry.state in ("planned", "uplinked")):
         for burn in entry.burns:
             if entry.purpose == "routine":
                 is_in_data = not case.catalogue and all(
@@ -119,8 +120,10 @@ def _planned_findings(case: Case, new: Sequence[Burn], now: datetime | None) -> 
                     continue
                 code = "routine_burn_in_doubt" if entry.is_in_doubt else "routine_burn_counted"
                 yield _burn_finding(code, burn, file=entry.source)
-            else:
-                yield _burn_finding("planned_burn_due" if now and burn.start < now else "planned_burn_kept", burn)
+            elif now and burn.start < now:
+                yield _burn_finding("planned_burn_due", burn)
+            elif burn not in case.uplinked_burns:
+                yield _burn_finding("planned_burn_kept", burn)
     for entry in case.displaced:
         code = "planned_burn_replaced" if any(map(entry.is_for, case.targets)) else "planned_burn_later"
         for burn in distinct_burns(entry.burns, but=new):
@@ -144,12 +147,13 @@ def maneuvers(attempt: Attempt) -> CheckReport:
     """Say how each fixed burn was counted in each target's CDM, and which other burns may have been executed."""
     case, log = attempt.case, attempt.case.maneuvers
     now = max(filter(None, [case.not_before, latest_data(case.conjunctions)]), default=None)
+    first = attempt.run.rows[0].conjunction
     cdms = ((cdm, row.subject) for row in attempt.run.rows for cdm in row.cdms)
     findings = [found for cdm, subject in cdms for found in _inclusion_findings(log, cdm, subject)]
     for burn in distinct_burns(log.burns("unconfirmed"), but=case.maneuver.given):
         if now and burn.start < now:
             findings.append(_burn_finding("burn_unconfirmed", burn))
-        elif case.spacecraft.stations:
+        elif now and (uplink := uplink_before(burn.start, first, case.spacecraft.stations)) and uplink.end <= now:
             findings.append(_burn_finding("burn_may_be_uplinked", burn))
         elif attempt.new_burns.total_m_s < _CALLED_OFF * burn.size_m_s:
             findings.append(_burn_finding("burn_in_ephemeris", burn))

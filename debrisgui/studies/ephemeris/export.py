@@ -24,7 +24,7 @@ from debrisgui.domain.library import Library
 from debrisgui.domain.maneuvers import COUNTED, ManeuverLog, held_by, possibly_lacking
 from debrisgui.domain.result import Result
 from debrisgui.domain.routine_burns import doubtful_burns
-from debrisgui.domain.scenario import Scenario, log_of
+from debrisgui.domain.scenario import Scenario, case_of, log_of
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.orbits.ephemeris.sources import OrbitSource, source_date
@@ -325,7 +325,8 @@ def export_ephemeris(
     if is_by_attitude(burns, scenario):
         findings = [found.but(text=without_burn_words(found.text, [found.subject])) for found in findings]
     decided = (entry for entry in (result.scenario.maneuvers if result else ()) if entry.purpose == "avoidance")
-    has_new_burns = bool(result and new_burns([result])) or any(entry.state == "planned" for entry in decided)
+    has_new_burns = bool(result and new_burns([result])) or any(own.state in ("planned", "uplinked") for own in decided)
+    has_new_burns |= bool(result and case_of(result.scenario, result.made_at).uplinked_burns)
     has_new_burns |= bool(result and any(change.state != "executed" for change in result.scenario.maneuver.changes))
     is_planned = has_new_burns or (isinstance(source, Ephemeris) and source.is_candidate)
     named = result.satellite if result else source

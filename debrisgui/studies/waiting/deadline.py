@@ -111,7 +111,7 @@ def _risky_starts(resolved: Resolved) -> list[datetime]:
     case, row = resolved.case, resolved.planned[0]
     planned = [
         burn.start
-        for burn in case.maneuvers.burns("planned")
+        for burn in case.maneuvers.burns("planned", "uplinked")
         if case.not_before and case.not_before < burn.start < row.conjunction.tca
     ]
     if not planned:

@@ -7,6 +7,7 @@ from pathlib import Path
 from debrisgui.app.inbox import (
     KINDS,
     BurnDueError,
+    BurnUplinkedError,
     Entry,
     Kind,
     View,
@@ -39,6 +40,11 @@ class Deciding:
             return words if keeping is None else f"{words} {calling_off_sentence(keeping)}"
 
         def failed(error: Exception) -> None:
+            if isinstance(error, BurnUplinkedError):
+                answer = self._context.ask(str(error), ["Keep the burn", "It is not on board", "Cancel"])
+                if answer == "It is not on board":
+                    self._record(origin, choice._replace(was_not_executed=True), then)
+                return
             if not isinstance(error, BurnDueError):
                 self._context.report(error)
                 return
