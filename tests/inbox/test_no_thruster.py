@@ -16,7 +16,7 @@ def test_a_plan_by_drag_is_recorded_and_checked_on_later_cdms_after_an_import(bo
     box.add(low_pass())
     box.profile(**CUBESAT)
     decide_by, (span,) = box.entry(-19.9).decide_by, box.plan_burn(-19.9).burns
-    assert made.hours(-19.9) <= decide_by <= span.start
+    assert made.hours(-19.9) <= decide_by < made.hours(-19)  # it is not overdue, but drag cannot wait
     assert span.area_m2 == 0.15 and span.start >= made.hours(-19.9)
     copy = Box(tmp_path, "copy.sqlite")
     copy.add(box.export())

@@ -35,7 +35,8 @@ _TEXT = tuple(
         (r'"cartesian(Velocity)?"\s*:\s*\[(?:[^\]]{0,99},){13}', "a CZML trajectory"),
     )
 )
-_OF_MESSAGES = re.compile(r"(?<![a-z])(TCA|MISS.?DIST|BSTAR|CCSDS_(CDM|OMM))|MEAN.?MOTION", re.IGNORECASE)
+# The last name is a column of our own command sheet.
+_OF_MESSAGES = re.compile(r"(?<![a-z])(TCA|MISS.?DIST|BSTAR|CCSDS_(CDM|OMM))|MEAN.?MOTION|do_not_send", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _TIME = re.compile(r"(?<![a-z])(t|time\w*|epoch|date\w*|utc\w*|m?jd)(?![a-z])|Gregorian|ModJulian", re.IGNORECASE)
 _AXES = [re.compile(rf"(?<![a-z])(r|p|pos|position)?{axis}(?![a-z])", re.IGNORECASE) for axis in "xyz"]
