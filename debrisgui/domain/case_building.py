@@ -64,10 +64,12 @@ def _gaps(workspace: Workspace, satellite_id: str | None, settings: Settings) ->
     return tuple(dict.fromkeys([*gaps, *workspace.inbox.gaps.get(satellite_id or "", ())]))
 
 
-def _storms(conjunctions: Sequence[Conjunction]) -> str:
-    bodies = ((body.flown_set, row.tca) for row in conjunctions for body in (row.primary, row.secondary))
+def with_storms(case: Case) -> Case:
+    """Return a case with the digest of the storms that bear on the TLEs of its conjunctions."""
+    bodies = ((body.flown_set, row.tca) for row in case.conjunctions for body in (row.primary, row.secondary))
     spans = [(min(each.epoch for each in (tle, *tle.earlier)), tca) for tle, tca in bodies if tle]
-    return weather_digest(min(start for start, _ in spans), max(end for _, end in spans)) if spans else ""
+    storms = weather_digest(min(start for start, _ in spans), max(end for _, end in spans)) if spans else ""
+    return case.but(storms=storms)
 
 
 def build_case(workspace: Workspace, request: Request, now: datetime | None) -> Case:
@@ -99,11 +101,10 @@ def build_case(workspace: Workspace, request: Request, now: datetime | None) -> 
         is_satellite_named=bool(settings.other_thrusts_n) and request.named_id == (satellite_id or ""),
         profile=_profile_use(request, profiles.get(request.settings_for or "")),
         gaps=_gaps(workspace, satellite_id, settings),
-        storms=_storms([*request.targets, *others]),
         now=now,
         orbits=library,
     )
-    return with_known_maneuvers(case, workspace, request.keeps_planned_burns)
+    return with_known_maneuvers(with_storms(case), workspace, request.keeps_planned_burns)
 
 
 def table_with(

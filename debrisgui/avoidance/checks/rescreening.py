@@ -22,6 +22,7 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.searched import without_burns
 from debrisgui.domain.burn import Burn, burn_arrays
 from debrisgui.domain.case import Case
+from debrisgui.domain.case_building import with_storms
 from debrisgui.domain.catalogue_use import catalogue_use
 from debrisgui.domain.evaluation import check_result
 from debrisgui.domain.events import SAME_EVENT_S, Passes, same_pass
@@ -141,7 +142,7 @@ def _with_others(plan: Plan, passes: Sequence[Conjunction]) -> Case:
     for found in passes:
         if not (_was_checked(plan, found) or any(same_pass(found, known) for known in (*case.targets, *others))):
             others.append(found)
-    return case.but(others=tuple(others))
+    return with_storms(case.but(others=tuple(others)))
 
 
 def _at_act(found: Rescreening, case: Case) -> list[Outcome]:
@@ -182,7 +183,7 @@ def _with_targets(case: Case, outcomes: Sequence[Outcome]) -> Case:
             new.append(next((row for row in case.others if row.is_searched and same_pass(row, found)), found))
             gaps.append(gap("replanned_after_rescreening", found.secondary.label, time=format_utc(found.tca, 0)))
     others = tuple(row for row in case.others if row not in new)
-    return case.but(targets=(*case.targets, *new), others=others, gaps=(*case.gaps, *gaps))
+    return with_storms(case.but(targets=(*case.targets, *new), others=others, gaps=(*case.gaps, *gaps)))
 
 
 class _RescreeningCheck:
