@@ -123,7 +123,8 @@ def _faults(widget):
     elif isinstance(widget, QComboBox) and not widget.isEditable():
         faults += _choice_faults(widget)
     elif isinstance(widget, QLineEdit) and not isinstance(parent, _CONTROLS):
-        faults += ["is too narrow"] * (widget.fontMetrics().horizontalAdvance(text_of(widget)) > widget.width() - 8)
+        is_cut = widget.fontMetrics().horizontalAdvance(text_of(widget)) > widget.width() - 8
+        faults += ["is too narrow"] * (is_cut and not widget.toolTip().startswith(f"{widget.text()}\n"))  # a list
     elif isinstance(widget, QTableView):
         faults += _table_faults(widget)
     if isinstance(widget, QLineEdit | QComboBox) and not isinstance(parent, _CONTROLS):

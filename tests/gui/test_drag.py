@@ -6,7 +6,10 @@ def test_thea_turns_with_no_flame_and_bad_areas_are_refused_beside_their_field(a
     app.open_example("thea")
     assert app.controller.setup.thruster.currentText() == "None (drag)"
     (span,) = app.plan().burns
-    assert app.verdict == "SAFE (INVENTED)" and "more drag at 0.1 m²" in app.controller.result.sentence.text()
+    assert (
+        app.verdict == "SAFE, WITH 1 CAUTION (INVENTED)"
+        and "more drag at 0.1 m²" in app.controller.result.sentence.text()
+    )
     assert "burn" not in app.panel_text().lower() and "propellant" not in app.panel_text().lower()
     player = app.controller.stage.player
     begin_s = (span.start - app.document.current_result.replay.epoch).total_seconds()

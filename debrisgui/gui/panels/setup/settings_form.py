@@ -22,6 +22,7 @@ from debrisgui.gui.panels.setup.epsilon_note import EpsilonNote
 
 _EPSILON = "risk.epsilon"
 _ROUTINE = "maneuver.routine"
+_LISTS = ("spacecraft.stations", "maneuver.no_burn", _ROUTINE)  # they can outgrow any box, so their tips repeat them
 _TICKS_PER_DECADE = 20
 _LONGEST_NARROW = 21  # letters of a choice that fit in the side panel
 _PLAIN_TITLES = {"risk.model": "Safe against", _EPSILON: "Accepted risk, ε"}
@@ -29,6 +30,10 @@ _PLAIN_TITLES = {"risk.model": "Safe against", _EPSILON: "Accepted risk, ε"}
 
 def _title(key: str) -> str:
     return _PLAIN_TITLES.get(key, str(SETTINGS[key].title))
+
+
+def _tip(key: str) -> str:
+    return f"{SETTINGS[key].description}\n--set {key}=…"
 
 
 def in_form_terms(text: str) -> str:
@@ -112,7 +117,7 @@ class SettingsForm(QWidget):
 
     def _cell(self, key: str) -> QWidget:
         field = SETTINGS[key]
-        title, tip = _title(key), f"{field.description}\n--set {key}=…"
+        title, tip = _title(key), _tip(key)
         choices = choices_of(key)
         editor: QCheckBox | widgets.Choice | QLineEdit
         if field.annotation is bool:
@@ -189,5 +194,8 @@ class SettingsForm(QWidget):
                 editor.setCurrentIndex(editor.findData(scenario.setting(key)))
             elif isinstance(editor, QLineEdit) and editor.text() != in_field(scenario, key):
                 editor.setText(in_field(scenario, key))
+                editor.setCursorPosition(0)
+            if isinstance(editor, QLineEdit) and key in _LISTS:
+                editor.setToolTip(f"{editor.text()}\n{_tip(key)}".strip())
         if self.slider:
             self.slider.display(scenario.risk.limit, scenario.risk_model)
