@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from debrisgui.avoidance.orbit_change import orbit_change
 from debrisgui.common.numeric import norm
-from debrisgui.common.times import after, format_utc, seconds_between
+from debrisgui.common.times import format_utc, seconds_between
 from debrisgui.domain import units
 from debrisgui.domain.attitude import without_burn_words
 from debrisgui.domain.burn import Burn, BurnChange
@@ -73,7 +73,7 @@ def mission_effect(result: Result) -> str:
 
 
 def _new_burns_effect(result: Result, new: tuple[Burn, ...]) -> str:
-    busy_s, end = sum(burn.duration_s for burn in new), max(after(burn.start, burn.duration_s) for burn in new)
+    busy_s, end = sum(burn.duration_s for burn in new), max(burn.end for burn in new)
     first, last = format_utc(new[0].start, 0), format_utc(end, 0)
     when = f"at {first}" if seconds_between(new[0].start, end) < 60 else f"from {first} to {last}"
     if new[0].area_m2 is None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from debrisgui.common.numeric import Array, norm, unit
-from debrisgui.common.times import after, format_utc, seconds_between
+from debrisgui.common.times import format_utc, seconds_between
 from debrisgui.domain import units
 from debrisgui.domain.burn import Burn, BurnChange
 from debrisgui.domain.commit import command_start
@@ -169,15 +169,11 @@ def _burn_tables(numbered: Sequence[tuple[int, Command]]) -> Iterator[Table]:
 
 def _attitude_table(numbered: Sequence[tuple[int, Command]]) -> Table:
     rows = [
-        (str(number), format_utc(burn.start, 0), format_utc(_end(burn), 0), units.span(burn.duration_s), f"{area:g}")
+        (str(number), format_utc(burn.start, 0), format_utc(burn.end, 0), units.span(burn.duration_s), f"{area:g}")
         for number, (_, burn, *_) in numbered
         for area in [burn.area_m2]
     ]
     return Table(("No.", "Turn at (UTC)", "Turn back at (UTC)", "Duration", "Area to the airflow (m²)"), rows)
-
-
-def _end(burn: Burn) -> datetime:
-    return after(burn.start, burn.duration_s)
 
 
 def _axes_sentence(listed: Sequence[Command]) -> str:
@@ -286,7 +282,7 @@ def sheet_rows(result: Result, now: datetime | None = None) -> list[Sequence[obj
         times: dict[str, object] = {
             "ignition": format_utc(burn.start),
             "duration_s": burn.duration_s,
-            "end": format_utc(_end(burn)),
+            "end": format_utc(burn.end),
         }
         if not burn.size_m_s:  # nothing ignites, and a stop has only its end
             times = {"ignition": None, "duration_s": None, "end": times["end"] if command.action == "stop" else None}
