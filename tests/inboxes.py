@@ -62,10 +62,10 @@ class Box:
         with open_inbox(self.path) as inbox:
             return event_case(View(inbox, made.hours(at_h), system_clock()), shown)
 
-    def decide(self, at_h, kind, debris=2, note="", result=None, shown=None):
+    def decide(self, at_h, kind, debris=2, note="", result=None, shown=None, was_not_executed=False):
         shown = shown or self.entry(at_h, debris).shown
         with open_inbox(self.path) as inbox:
-            return decide(View(inbox, made.hours(at_h), system_clock()), shown, kind, note, result)
+            return decide(View(inbox, made.hours(at_h), system_clock()), shown, kind, note, result, was_not_executed)
 
     def plan_burn(self, at_h, debris=2):
         result = result_of(finish(optimize(self.case(at_h, debris))))

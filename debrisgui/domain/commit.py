@@ -102,6 +102,12 @@ def uplink_before(burn_start: datetime, cdm: Conjunction, stations: tuple[Statio
     return carrying(usable_uplinks(track_over, cdm.tca, stations, (start_s, start_s)), burn_start)
 
 
+def may_be_on_board(burn: Burn, cdm: Conjunction, settings: Settings, now: datetime | None) -> bool:
+    """Whether the last pass that could carry a burn's command has ended, and the burn has yet to start."""
+    uplink = uplink_before(burn.start, cdm, settings.spacecraft.stations)
+    return bool(now and uplink and uplink.end <= now <= burn.start)
+
+
 def commit_time(burn_start: datetime, uplink: Uplink | None, maneuver: ManeuverSettings, orbit_s: float) -> datetime:
     """Return the last whole second at which a burn can be committed: `commit` before its uplink, or before itself."""
     notice_s = min(duration_s(maneuver.commit, orbit_s), _LONGEST_S)

@@ -105,6 +105,12 @@ def commanded_by(plan: Result, moment: datetime) -> list[Burn]:
     return [burn for burn in new_burns([plan]) if is_uplinked(plan, moment) or burn.start < moment]
 
 
+def kept_as_uplinked(plan: Result) -> list[Burn]:
+    """Return the burns that a plan counts on only because a replan took an earlier plan as uplinked."""
+    case = case_of(plan.scenario, plan.made_at) if plan.scenario.spacecraft.stations else None
+    return [burn for burn in case.uplinked_burns if burn in case.maneuvers.burns("executed")] if case else []
+
+
 def changed_burns(plan: Result) -> tuple[BurnChange, ...]:
     """Return the changes that a plan makes to routine burns, in time order. Like new burns, they must be commanded.
 

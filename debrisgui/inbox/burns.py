@@ -8,7 +8,7 @@ from debrisgui.common.numeric import norm
 from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.burn import Burn, distinct_burns
-from debrisgui.domain.history import commands_of, counted_on, is_uplinked
+from debrisgui.domain.history import commands_of, counted_on, is_uplinked, kept_as_uplinked
 from debrisgui.domain.result import Result
 from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import View
@@ -30,6 +30,7 @@ class DecidedBurns(NamedTuple):
     def uplinked(self, now: datetime) -> tuple[Burn, ...]:
         """Return the planned burns whose uplink pass has ended."""
         sent = {burn.key for burn in commands_of(plan for plan in self.plans if is_uplinked(plan, now))}
+        sent |= {burn.key for plan in self.plans for burn in kept_as_uplinked(plan)}
         return tuple(burn for burn in self.planned if burn.key in sent)
 
 
@@ -57,7 +58,7 @@ def decided_burns(view: View, decisions: Sequence[Decision]) -> DecidedBurns:
         elif decision.plan and not (executed and decision.plan == executed.plan):
             plans.append(plan := plan_of(view.inbox, decision.plan))
             kept = {burn.key for burn in counted_on(plan)}
-            planned = [*(burn for burn in planned if burn.key in kept), *commands_of([plan])]
+            planned = [*(burn for burn in planned if burn.key in kept), *kept_as_uplinked(plan), *commands_of([plan])]
             remainder = [burn for burn in remainder if burn.key in kept]
         if decision.kind == "burn_flown":
             remainder, planned, executed = remainder + planned, [], decision if decision.plan else executed

@@ -6,6 +6,7 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.progress import finish
 from debrisgui.common.times import format_utc
 from debrisgui.domain.burn import distinct_burns
+from debrisgui.domain.commit import may_be_on_board
 from debrisgui.domain.events import same_pass
 from debrisgui.domain.history import commands_of, counted_on
 from debrisgui.domain.known_maneuvers import TIME_TO_RECORD
@@ -77,6 +78,12 @@ def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
         raise InputError("That plan has no new burn. To record an executed burn, give the plan in which it was new.")
     if not burns:
         raise InputError("That plan has no new burn. Record the event as dismissed or monitored.")
+    cdm, doubtful = plan.outcomes[0].before.conjunction, plan.scenario.maneuver.unconfirmed
+    if sent := [burn for burn in doubtful if may_be_on_board(burn, cdm, plan.scenario, plan.made_at)]:
+        raise InputError(
+            f"That plan leaves out an earlier plan's burn of {format_utc(sent[0].start, 0)}, which may be on board. "
+            "Say in Replan whether it is, and record the plan that follows."
+        )
     start = format_utc(burns[0].start, 0)
     if kind == "burn_flown" and burns[0].start > view.now:
         raise InputError(f"That plan's burn is not due until {start}, so it cannot have been executed.")
@@ -109,6 +116,13 @@ def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, 
         keep_pc_with_burns(view.inbox, decision_id, _pc_with_burns(View(view.inbox, view.as_of, view.clock), shown))
 
 
+def _includes_error(time: str) -> InputError:
+    return InputError(
+        f"That plan includes the burn of {time}. Call that burn off by deciding to monitor the event (watch), and "
+        "plan again."
+    )
+
+
 def _check_due_burn(view: View, shown: Shown, kind: Kind, plan: Result | None, was_not_executed: bool) -> None:
     """Refuse a decision until the user has said whether an overdue planned burn was executed."""
     burn = due_burn(view, view.decisions_on(shown))
@@ -118,21 +132,61 @@ def _check_due_burn(view: View, shown: Shown, kind: Kind, plan: Result | None, w
     decided = decided_burns(view, view.decisions_on(shown)).planned
     is_in_plan = plan is not None and not distinct_burns(decided[:1], but=counted_on(plan))
     if is_in_plan and was_not_executed:
-        raise InputError(
-            f"That plan includes the burn of {time}. Call that burn off by deciding to monitor the event (watch), and "
-            "plan again."
-        )
+        raise _includes_error(time)
     if not (was_not_executed or (is_in_plan and kind == "burn_flown")):
         raise BurnDueError(shown, time)
 
 
-def _check_uplinked_burn(view: View, shown: Shown, plan: Result | None) -> None:
-    """Refuse a decision that calls off a burn which may be on board. `plan` is the decision's, if it is to burn."""
+def _calls_off_uplinked(view: View, shown: Shown, plan: Result | None, is_not_on_board: bool) -> KeptPlan | None:
+    """Refuse a decision that calls off a burn which may be on board, until the user says that it is not.
+
+    Args:
+        view: The inbox.
+        shown: The event.
+        plan: The decision's plan, if it is to burn.
+        is_not_on_board: Whether the user has said so.
+
+    Returns:
+        The recorded plan that is then known not to be on board, if there is one.
+    """
     decisions = view.decisions_on(shown)
-    if (burn := burn_in_force(decisions)) and (plan or burn.kind == "burn_planned"):
-        on_board = decided_burns(view, decisions).uplinked(view.now)
-        if lost := distinct_burns(on_board, but=counted_on(plan) if plan else ()):
-            raise BurnUplinkedError(shown, format_utc(lost[0].start, 0))
+    if not ((burn := burn_in_force(decisions)) and (plan or burn.kind == "burn_planned")):
+        return None
+    on_board = decided_burns(view, decisions).uplinked(view.now)
+    lost = distinct_burns(on_board, but=counted_on(plan) if plan else ())
+    if lost and not is_not_on_board:
+        raise BurnUplinkedError(shown, format_utc(lost[0].start, 0))
+    if is_not_on_board and on_board and not lost:
+        raise _includes_error(format_utc(on_board[0].start, 0))
+    return burn.plan if lost and burn.kind == "burn_planned" else None
+
+
+def _in_force_with(view: View, plan: KeptPlan) -> list[int]:
+    """Return the events whose planned burn is that of a plan."""
+    in_force = ((number, burn_in_force(record)) for number, record in _sharing(view, plan).items())
+    return [number for number, burn in in_force if burn and burn.kind == "burn_planned" and burn.plan == plan]
+
+
+def _consequences(
+    view: View, events: list[Shown], kind: Kind, plan: Result | None, was_not_executed: bool, confirmed: Decision | None
+) -> list[tuple[Shown, Kind, str, int | None]]:
+    """Check a decision against the burns that may be on board, and return the decisions that follow from it.
+
+    To confirm an earlier plan's burn keeps the later plan that counts on it. A burn that is not on board for one event
+    is not on board for any other.
+    """
+    following: dict[int, tuple[Shown, Kind, str, int | None]] = {}
+    is_burn, numbers = kind in ("burn_planned", "burn_flown"), {event.number for event in events}
+    for event in events:
+        later = burn_in_force(view.decisions_on(event))
+        if confirmed and later and later.plan and later.kind == "burn_planned" and later.plan != confirmed.plan:
+            following[event.number] = event, "burn_planned", "It still stands.", later.plan.id
+        elif (plan or not is_burn) and (
+            lost := _calls_off_uplinked(view, event, plan if is_burn else None, was_not_executed)
+        ):
+            others = (number for number in _in_force_with(view, lost) if number not in numbers)
+            following |= {own: (view.numbered(own), "watch", "Its burn is not on board.", None) for own in others}
+    return list(following.values())
 
 
 def decide(
@@ -181,13 +235,15 @@ def decide(
         events = [shown.seen_from(plan.satellite.id), *(event for event in near if _covers(view, plan, event))]
     for event in events:
         _check_due_burn(view, event, kind, plan if is_burn else None, was_not_executed)
-        if not was_not_executed and (plan or not is_burn):
-            _check_uplinked_burn(view, event, plan if is_burn else None)
+    confirmed = burn if kind == "burn_flown" and plan_id else None
+    following = _consequences(view, events, kind, plan, was_not_executed, confirmed)
     new_plan = None if plan_id else plan
     with view.inbox.changing():
         plan_id = keep_plan(view.inbox, new_plan) if new_plan else plan_id
         for event in events:
             _keep(view, event, kind, note, plan_id, new_plan)
+        for consequence in following:
+            _keep(view, *consequence, None)
     return events
 
 

@@ -10,7 +10,7 @@ from debrisgui.domain.burn import Burn, BurnChange, burn_name, distinct_burns
 from debrisgui.domain.burn_changes import stand_in
 from debrisgui.domain.coordination import OTHER_OPERATOR
 from debrisgui.domain.findings import Finding, finding
-from debrisgui.domain.history import changed_burns, new_burns
+from debrisgui.domain.history import changed_burns, kept_as_uplinked, new_burns
 from debrisgui.domain.maneuvers import INBOX, BurnSchedule, Maneuver, ManeuverLog, is_tracked_since
 from debrisgui.domain.routine_burns import dropped_burns, in_date_order, with_routine_burns
 from debrisgui.domain.scenario import log_of
@@ -74,7 +74,7 @@ def counted_maneuvers(view: View, since: datetime) -> Mapping[str, ManeuverLog]:
     """
     logs, schedules = defaultdict[str, ManeuverLog](ManeuverLog), list[BurnSchedule]()
     plans = sorted({decision.plan for decision in _with_plans(view, since) if decision.plan})
-    announced = dict[str, list[Maneuver]]()
+    announced, burn_plans = dict[str, list[Maneuver]](), set(_burn_plans(view, since))
     for kept in (kept for kept in plans if announced or _COUNTS_ON_BURNS.search(plan_text(view.inbox, kept.id))):
         scenario, satellite_id = plan_of(view.inbox, kept).scenario, kept.satellite_id
         schedules += scenario.schedules
@@ -85,6 +85,8 @@ def counted_maneuvers(view: View, since: datetime) -> Mapping[str, ManeuverLog]:
         record, log = log_of(scenario), logs[satellite_id]
         log = log.with_only(distinct_burns(log.fixed_burns, but=record.burns("cancelled")))
         executed = record.keeping(lambda entry, _: not entry.source).burns("executed")
+        if kept in burn_plans:  # its decision answers for these, and can still call them off
+            executed = distinct_burns(executed, but=kept_as_uplinked(plan_of(view.inbox, kept)))
         logs[satellite_id] = log.with_statements(record.statements).with_maneuvers(
             Maneuver(satellite_id=satellite_id, burns=executed, state="executed", source=INBOX)
         )

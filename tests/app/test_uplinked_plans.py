@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from debrisgui.analysis import Library, finish
+from debrisgui.analysis import InputError, Library, finish
 from debrisgui.app.application import Application
 from debrisgui.app.inbox_tasks import in_one_step, record_decision
 from debrisgui.domain.history import new_burns
@@ -124,3 +124,65 @@ def test_an_uplinked_skip_is_kept_by_a_replan_and_by_the_next_cdm(tmp_path):
     assert finish(application.plan()).status != "infeasible"
     finish(application.open(made.written(tmp_path / "next", made.message(issued_h=-12))))  # without the burn, it hits
     assert finish(application.plan()).status != "no_action"
+
+
+def hours(moment):
+    return (moment - made.TCA) / (60 * MINUTE)
+
+
+def after_the_pass(box, is_recorded):
+    """A first plan, and the application once a CDM after its uplink pass has put that very burn on the debris."""
+    box.add(made.message())
+    box.profile(stations=STATIONS)
+    clock = [made.hours(-20)]
+    application = Application(box.path, clock=lambda: clock[0])
+    application.take_in(finish(application.read_event(box.path, None, 1)))
+    first = finish(application.plan())
+    if is_recorded:
+        record(box, application)
+    clock[0] = first.uplink.end + 20 * MINUTE
+    box.add(made.message(aimed_at=first.burns, radial_m=0, issued_h=hours(clock[0]) - 0.1))
+    finish(application.refresh())
+    return first, application
+
+
+def test_a_second_plan_cannot_deny_the_burn_that_it_counts_on_and_outlasts_its_confirmation(box):
+    first, application = after_the_pass(box, is_recorded=True)
+    second, now = finish(application.plan()), application.clock()
+    choice = application.decision("burn_planned")._replace(was_not_executed=True)
+    with pytest.raises(InputError, match="includes the burn"):
+        finish(in_one_step(box.path, None, lambda view: record_decision(view, choice), clock=now))
+    record(box, application)
+    between = first.burns[0].start + (new_burns([second])[0].start - first.burns[0].start) / 2
+    box.decide(hours(between), "burn_flown")
+    log = from_inbox(box, between).workspace.inbox.maneuvers["1"]
+    assert [burn.key for burn in log.burns("executed")] == [first.burns[0].key]
+    assert [burn.key for burn in log.planned_avoidance] == [burn.key for burn in new_burns([second])]
+    assert not box.entry(hours(between)).plan_fails
+
+
+def test_a_burn_that_was_never_recorded_must_be_settled_by_a_replan_and_can_then_be_called_off(box):
+    first, application = after_the_pass(box, is_recorded=False)
+    now = application.clock()
+    application.change_settings({"epsilon": 0.004})  # so that it needs a burn even without the first
+    finish(application.plan())
+    with pytest.raises(InputError, match="may be on board"):
+        record(box, application)
+    application.replan(now, [None])
+    finish(application.plan())
+    record(box, application)
+    assert first.burns[0].key in {burn.key for burn in from_inbox(box, now).case.uplinked_burns}
+    box.decide(hours(now) + 0.01, "watch", was_not_executed=True)
+    assert not from_inbox(box, now + MINUTE).case.maneuvers.fixed_burns
+
+
+def test_a_burn_that_is_not_on_board_is_called_off_for_each_of_its_events(box):
+    box.add(made.message(), made.message(3, 1.0))
+    box.profile(stations=STATIONS)
+    application = from_inbox(box, made.hours(-20))
+    application.choose(list(application.table))
+    now = finish(application.plan()).uplink.end + MINUTE
+    record(box, application)
+    box.decide(hours(now), "watch", was_not_executed=True)
+    assert [entry.needs_action for entry in box.listing(hours(now) + 0.01).entries] == [True, True]
+    assert not from_inbox(box, now + MINUTE).case.maneuvers.fixed_burns

@@ -14,7 +14,7 @@ from debrisgui.domain.burn import Burn, distinct_burns
 from debrisgui.domain.burn_changes import change_words, price_words
 from debrisgui.domain.burn_matching import burn_gap
 from debrisgui.domain.case import Case
-from debrisgui.domain.commit import uplink_before
+from debrisgui.domain.commit import may_be_on_board
 from debrisgui.domain.data_quality import has_assumed_covariance, too_uncertain
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, after_avoidance, finding, not_said, without_pair_note
@@ -153,7 +153,7 @@ def maneuvers(attempt: Attempt) -> CheckReport:
     for burn in distinct_burns(log.burns("unconfirmed"), but=case.maneuver.given):
         if now and burn.start < now:
             findings.append(_burn_finding("burn_unconfirmed", burn))
-        elif now and (uplink := uplink_before(burn.start, first, case.spacecraft.stations)) and uplink.end <= now:
+        elif may_be_on_board(burn, first, case, now):
             findings.append(_burn_finding("burn_may_be_uplinked", burn))
         elif attempt.new_burns.total_m_s < _CALLED_OFF * burn.size_m_s:
             findings.append(_burn_finding("burn_in_ephemeris", burn))
