@@ -180,7 +180,7 @@ def _consequences(
     for event in events:
         later = burn_in_force(view.decisions_on(event))
         if confirmed and later and later.plan and later.kind == "burn_planned" and later.plan != confirmed.plan:
-            following[event.number] = event, "burn_planned", "It still stands.", later.plan.id
+            following[event.number] = event, "burn_planned", "The earlier burn was executed.", later.plan.id
         elif (plan or not is_burn) and (
             lost := _calls_off_uplinked(view, event, plan if is_burn else None, was_not_executed)
         ):
