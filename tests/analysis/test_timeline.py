@@ -148,7 +148,9 @@ def test_a_station_that_never_sees_the_satellite_is_named_and_troubles_no_event_
     blind = [(0.0, 100.0, 89.0)]
     result, clear = planned_for(stations=blind), planned_for(made.message(radial_m=4000.0), stations=blind)
     assert (result.status, result.burns, result.uplink, result.commit_by) == ("infeasible", (), None, None)
-    assert "No station has a usable pass" in result.advice[0] and "spacecraft.stations): that" in result.advice[1]
+    assert (
+        "No pass that you can still commit to" in result.advice[0] and "spacecraft.stations): that" in result.advice[1]
+    )
     assert clear.status == "no_action" and not clear.cautions
 
 
