@@ -176,6 +176,7 @@ def test_what_the_headline_names_is_in_sight_and_the_figures_say_what_they_leave
 
 def test_a_burn_that_only_a_further_check_fails_shows_that_figure_everywhere(app, reference):
     app.drop(next((reference / "cara").glob("000020580_conj_000002017_*.cdm")))
+    app.document.change_settings({"magnitude_error_percent": 0, "pointing_error_deg": 0})  # the burn is sized for that
     app.controller.planner.plan(typed_burn(app.document.case, "2023-06-12T18:46:29.766Z", "0, 64.5, 0"))
     app.settle()
     result = app.document.current_result
