@@ -27,6 +27,11 @@ def pytest_configure():
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
+def pytest_collection_modifyitems(items):
+    """Start with the longest test, which would otherwise run alone at the end."""
+    items.sort(key=lambda item: item.path.name != "test_real_weeks.py")
+
+
 @pytest.fixture(autouse=True)
 def private_home(tmp_path, monkeypatch):
     """No test touches the user's own files or keyring, or reaches Space-Track."""
