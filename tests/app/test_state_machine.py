@@ -38,6 +38,7 @@ from debrisgui.common import times
 from debrisgui.domain.evaluation import check_result
 from debrisgui.domain.events import same_pass
 from debrisgui.domain.result import Result
+from debrisgui.domain.typed_routine import TYPED
 from debrisgui.formats import save_project
 from debrisgui.formats.kept_facts import kept_path
 from debrisgui.formats.results_json import json_text, plan_json
@@ -275,7 +276,8 @@ class Use(RuleBasedStateMachine):
         design = design_of(copy.case.targets, copy.case)
         copy.edit_encounter(design.with_other(0, design.others[0].with_text("miss_m", miss_m)))
         finish(copy.refresh())
-        assert all(row.invented for row in copy.table) and not (copy.case.maneuvers.maneuvers or copy.path)
+        on_record = [entry for entry in copy.case.maneuvers.maneuvers if entry.source != TYPED]  # those are a setting
+        assert all(row.invented for row in copy.table) and not (on_record or copy.path)
         assert self.box.path.read_bytes() == decisions
         with contextlib.suppress(InputError):
             assert "invented" in codes(finish(copy.plan()))
